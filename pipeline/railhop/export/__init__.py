@@ -1,0 +1,1 @@
+"""A plan -> GeoJSON, GeoPackage, QGIS project and report."""

@@ -1,0 +1,1 @@
+"""GTFS as published -> clean tables of rail trips."""

@@ -1,0 +1,36 @@
+"""The clean tables of the trips that one study may ride."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Service:
+    """What runs during a study, in lon and lat. Every table has a RangeIndex, and holds only what a run uses.
+
+    A column named `stop`, `route` or `trip` is a row number in that table. Ids are text, as the feed spells them,
+    and absent text is "".
+    """
+
+    # feed, stop_id, stop_name, parent_station, lon, lat
+    stops: pd.DataFrame
+    # feed, route_id, route_short_name, route_long_name, route_type, route_color, timezone
+    routes: pd.DataFrame
+    # route, trip_id, block_id, shape (a number in shape_points, or -1 for none)
+    trips: pd.DataFrame
+    # trip, stop, arrival_s, departure_s, boardable. By trip, then in order; at least two a trip. Times never run
+    # backwards. Both are NaN at an untimed stop, which is never a trip's first or last.
+    calls: pd.DataFrame
+    # shape, lon, lat. By shape, then in order.
+    shape_points: pd.DataFrame
+    # trip, offset_s (added to the trip's times, it gives seconds from `start`), service_date (ISO),
+    # run_start (the first departure as GTFS writes it, such as 25:10:00). Every run that overlaps the horizon.
+    runs: pd.DataFrame
+    date: str  # ISO; the feed's busiest date if the study names none
+    start: str  # ISO, with its UTC offset
+    timezone: str  # the first feed's
+    horizon_s: float
+    feeds: list[dict[str, str]]  # name, source, sha256
+    warnings: list[str]  # one a kind of repair
+    report: dict[str, list[str]]  # sentences under "read", "repaired", "guessed" and "left out"

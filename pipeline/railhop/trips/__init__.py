@@ -1,0 +1,1 @@
+"""The route and the customers -> the table of round trips."""

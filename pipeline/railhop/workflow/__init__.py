@@ -1,0 +1,1 @@
+"""The Snakemake rules and their thin scripts."""
