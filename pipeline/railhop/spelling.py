@@ -1,0 +1,49 @@
+"""Config values as people type them, and as YAML misreads them."""
+
+import datetime as dt
+import re
+from typing import Any
+
+
+def as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float | dt.date) else value
+
+
+def as_list(value: Any) -> Any:
+    return value if value is None or isinstance(value, list | tuple) else [value]
+
+
+def as_date(value: Any) -> Any:
+    if value is None or isinstance(value, dt.date):
+        return value
+    parts = re.fullmatch(r"(\d{4})(\d\d)(\d\d)|(\d{4})[-/.](\d\d?)[-/.](\d\d?)", str(value).strip())
+    try:
+        return dt.date(*(int(part) for part in parts.groups() if part)) if parts else dt.date.fromisoformat(str(value))
+    except ValueError:
+        raise ValueError(f"'{value}' is not a date. Write year-month-day, such as 2026-01-14.") from None
+
+
+def as_clock(value: Any) -> str:
+    """Return HH:MM, or HH:MM:SS if there are seconds. 24:00 is the end of the day."""
+    text = str(value).strip().lower()
+    if isinstance(value, int) and value >= 60:  # YAML reads 14:30 as 870, and 14:30:00 as 52200
+        minutes, seconds = (value, 0) if value <= 24 * 60 else divmod(value, 60)
+        text = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    parts = re.fullmatch(r"(\d\d?)(?:[:.h](\d\d)(?::(\d\d))?)?\s*([ap]m)?", text)
+    if parts:
+        hours, minutes, seconds = (int(part or 0) for part in parts.groups()[:3])
+        if parts[4]:
+            hours = hours % 12 + 12 * (parts[4] == "pm") if hours <= 12 else 99
+        if minutes < 60 and seconds < 60 and (hours, minutes, seconds) <= (24, 0, 0):
+            return f"{hours:02}:{minutes:02}" + (f":{seconds:02}" if seconds else "")
+    raise ValueError(f"'{value}' is not a time of day. Write hours and minutes, such as 06:30.")
+
+
+def flatten(nested: Any, prefix: str = "") -> Any:
+    """Turn {drone: {speed_kmh: x}} into {"drone.speed_kmh": x}."""
+    if not isinstance(nested, dict):
+        return nested
+    flat = {}
+    for key, value in nested.items():
+        flat |= flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
+    return flat
