@@ -1,0 +1,79 @@
+"""The time at which a parcel is ready, from the ways in which people and spreadsheets write it."""
+
+import datetime as dt
+import re
+
+import pandas as pd
+
+from railhop.customers.cells import clock_text, given_text
+from railhop.customers.sheet import Sheet
+
+CLOCK = re.compile(
+    r"(?P<hours>\d{1,3})(?:[:h](?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?|h|(?=\s*[ap]))"
+    r"\s*(?:(?P<half>[ap])\.?\s?m\.?)?",
+    re.IGNORECASE,
+)
+DATED = re.compile(
+    r"(?P<first>\d{1,4})(?P<separator>[-/.])(?P<second>\d\d?)(?P=separator)(?P<third>\d{1,4})"
+    r"(?:(?:T|,?\s+)(?P<clock>.+?)\s*(?P<offset>Z|UTC|[+-]\d\d(?::?\d\d)?)?)?",
+    re.IGNORECASE,
+)
+EXCEL_DAY_ZERO = dt.datetime(1899, 12, 31)
+WAY_OUT = "Write it like 14:30 or 2026-01-31T14:30, or leave it empty."
+
+
+def read_ready(sheet: Sheet, column: int) -> pd.Series:
+    """Return '', 'HH:MM:SS' or 'YYYY-MM-DDTHH:MM:SS', with an offset only if the user gave one."""
+    text = given_text(sheet.cells[column])
+    dated = {typed: DATED.fullmatch(typed) for typed in text.unique()}
+    year_last = {typed: parts for typed, parts in dated.items() if parts and len(parts["third"]) == 4}
+    day_first = any(int(parts["first"]) > 12 or parts["separator"] == "." for parts in year_last.values())
+    month_first = any(int(parts["second"]) > 12 for parts in year_last.values())
+    if day_first == month_first:
+        doubtful = [typed for typed, parts in year_last.items() if int(parts["first"]) != int(parts["second"])]
+        sheet.refuse(
+            text.isin(doubtful),
+            lambda row: f"{sheet.quote(row, column)} may have the day or the month first. {WAY_OUT}",
+        )
+    normal = {typed: _moment(parts, day_first) if parts else _time_of_day(typed) for typed, parts in dated.items()}
+    ready = text.map(normal | {"": ""})
+    sheet.refuse(ready.isna(), lambda row: f"{sheet.quote(row, column)} is not a time. {WAY_OUT}")
+    return ready.astype("str")
+
+
+def _time_of_day(typed: str) -> str | None:
+    since_midnight_s = _since_midnight_s(typed)
+    return None if since_midnight_s is None else clock_text(since_midnight_s)
+
+
+def _since_midnight_s(typed: str) -> int | None:
+    parts = CLOCK.fullmatch(typed)
+    if parts is None:
+        return None
+    hours = int(parts["hours"])
+    if parts["half"]:
+        if hours > 12:
+            return None
+        hours = hours % 12 + 12 * (parts["half"].lower() == "p")
+    return hours * 3600 + int(parts["minutes"] or 0) * 60 + round(float((parts["seconds"] or "0").replace(",", ".")))
+
+
+def _moment(parts: re.Match[str], day_first: bool) -> str | None:
+    first, second, third = (int(parts[name]) for name in ("first", "second", "third"))
+    if len(parts["first"]) == 4:
+        date = first, second, third
+    elif len(parts["third"]) == 4:
+        date = (third, second, first) if day_first else (third, first, second)
+    else:
+        return None
+    since_midnight_s = _since_midnight_s(parts["clock"] or "0:00")
+    if since_midnight_s is None:
+        return None
+    try:
+        moment = dt.datetime(*date) + dt.timedelta(seconds=since_midnight_s)
+        offset = (parts["offset"] or "").upper().replace("UTC", "Z")
+        if moment.year <= 1900:  # Excel holds 25:10 as 01:10 on its first day, and databases hold 07:05 on their own
+            return clock_text(max((moment - EXCEL_DAY_ZERO).total_seconds(), since_midnight_s))
+        return dt.datetime.fromisoformat(moment.isoformat() + offset).isoformat()
+    except (ValueError, OverflowError):
+        return None

@@ -1,0 +1,84 @@
+"""A user's rows, whatever file they came from, and the messages that point at them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from railhop.errors import SettingError
+
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 1_000
+ROWS_NAMED = 10
+
+NumberedRow = tuple[int, Sequence[Any]]
+
+
+@dataclass
+class Sheet:
+    key: str  # of the setting that names the file
+    place: str  # the file, and the sheet of a workbook
+    cells: pd.DataFrame = field(default_factory=pd.DataFrame)  # indexed by the row numbers that the user sees
+    names: list[str] = field(default_factory=list)  # as typed; the columns of `cells` are positions in this list
+    row_word: str = "row"
+    warnings: list[str] = field(default_factory=list)
+
+    def error(self, problem: str, row: int | None = None) -> SettingError:
+        where = self.place if row is None else f"{self.place}, {self.row_word} {row}"
+        return SettingError(self.key, f"{where}: {problem}")
+
+    def refuse(self, faulty: pd.Series, problem: Callable[[int], str]) -> None:
+        """If any row is faulty, explain the first and list the others, so that one round of mending is enough."""
+        rows = faulty.index[faulty.to_numpy(dtype=bool)]
+        if len(rows):
+            others = f" Likewise {self.list_rows(rows[1:])}." if len(rows) > 1 else ""
+            raise self.error(problem(rows[0]) + others, rows[0])
+
+    def warn(self, caution: str) -> None:
+        self.warnings.append(f"{self.place}: {caution}")
+
+    def list_rows(self, rows: pd.Index) -> str:
+        more = f" and {len(rows) - ROWS_NAMED:,} more" if len(rows) > ROWS_NAMED else ""
+        return f"{self.row_word}{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:ROWS_NAMED]))}{more}"
+
+    def quote(self, row: int, column: int) -> str:
+        """A cell as a message shows it."""
+        return f"{self.names[column]} '{shorten(str(self.cells.at[row, column]).strip())}'"
+
+    def fill(self, header: Sequence[Any], rows: Iterable[NumberedRow]) -> None:
+        """Take the rows under a header, less the empty rows and the columns with neither a name nor a value."""
+        kept: dict[int, Sequence[Any]] = {}
+        self._check_width(header, None)
+        for number, row in rows:
+            if not all(map(is_blank, row)):
+                self._check_width(row, number)
+                kept[number] = row
+                if len(kept) > MAX_ROWS:
+                    raise self.error(f"it has more rows than the limit of {MAX_ROWS:,}. Split it into several studies.")
+        cells = pd.DataFrame(list(kept.values()), index=pd.Index(kept, dtype=int), dtype=object)
+        names = ["" if is_blank(name) else " ".join(str(name).split()) for name in header]
+        names += [""] * (cells.shape[1] - len(names))
+        cells = cells.reindex(columns=range(len(names)))
+        used = [column for column, name in enumerate(names) if name or not all(map(is_blank, cells[column]))]
+        self.names = [names[column] or f"column {column + 1}" for column in used]
+        self.cells = cells[used].set_axis(range(len(used)), axis=1)
+
+    def _check_width(self, row: Sequence[Any], number: int | None) -> None:
+        if len(row) > MAX_COLUMNS:
+            raise self.error(f"it has more columns than the limit of {MAX_COLUMNS:,}. Delete some.", number)
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def without_blank_end(row: list[Any]) -> list[Any]:
+    while row and is_blank(row[-1]):
+        row.pop()
+    return row
+
+
+def shorten(text: str, length: int = 60) -> str:
+    line = " ".join(text.split())
+    return line if len(line) <= length else f"{line[:length]}..."

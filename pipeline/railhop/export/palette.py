@@ -1,0 +1,22 @@
+"""The colours that the QGIS project and the report share. Colour-blind readers can tell them apart."""
+
+FLY = "#E69F00"
+RIDE = "#0072B2"
+DIRECT = FLY
+TRANSIT = RIDE
+UNSERVED = "#999999"
+RECHARGE = "#009E73"
+WAIT = "#CC79A7"
+TRACK = "#444444"
+
+# By the word that the results use for a mode, a scheme, a status or an event.
+COLOURS = {
+    "fly": FLY,
+    "ride": RIDE,
+    "direct": DIRECT,
+    "transit": TRANSIT,
+    "unserved": UNSERVED,
+    "recharge": RECHARGE,
+    "wait": WAIT,
+    "track": TRACK,
+}
