@@ -1,0 +1,97 @@
+"""The paper's Algorithm 2, for any fleet: next comes the drone, customer and trip with the earliest return."""
+
+import numpy as np
+
+from railhop.scheduler.compiled import kernel
+from railhop.scheduler.lookup import TIE_S, beats, next_trip
+from railhop.scheduler.problem import TRIP, Problem, Records
+from railhop.table import Floats, Ints
+
+# `soonest_s` is the earliest return when it was last looked up. Drones only get busier, so it stays a lower bound.
+WAITING = np.dtype([("customer", np.int64), ("least_away_s", np.float64), ("soonest_s", np.float64)])
+
+
+def greedy(problem: Problem, fleet: Records, customers: Ints, until_s: float = np.inf) -> Records:
+    """Plan from the fleet's state. Stop early once no further trip could leave before `until_s`."""
+    cells = problem.cells[:, customers]
+    least_away_s: Floats = np.minimum(cells["direct_s"], cells["least_away_s"]).min(axis=0, initial=np.inf)
+    order = np.argsort(least_away_s, kind="stable")
+    waiting = np.zeros(len(customers), WAITING)
+    waiting["customer"], waiting["least_away_s"] = customers[order], least_away_s[order]
+    trips = np.zeros(len(customers), TRIP)
+    by_home = np.lexsort((fleet["full_s"], fleet["home_s"]))
+    front, fullest_s = np.zeros_like(by_home), np.zeros(len(problem.cells))
+    return trips[: _greedy(problem, fleet.copy(), by_home, front, fullest_s, waiting, float(until_s), trips)]
+
+
+@kernel
+def _unbeaten_drones(fleet: Records, by_home: Ints, fullest_s: Floats, front: Ints) -> int:
+    """List the drones that no other of their depot beats on both times. Only these can give the earliest return."""
+    for depot in range(len(fullest_s)):
+        fullest_s[depot] = np.inf
+    count = 0
+    for drone in by_home:
+        if fleet[drone].full_s < fullest_s[fleet[drone].depot]:
+            fullest_s[fleet[drone].depot] = fleet[drone].full_s
+            front[count] = drone
+            count += 1
+    return count
+
+
+@kernel
+def _move_back(fleet: Records, by_home: Ints, drone: int) -> None:
+    """Keep the drones in order of their return, after one has taken a trip."""
+    for place in range(len(by_home) - 1):
+        if by_home[place] == drone and fleet[by_home[place + 1]].home_s <= fleet[drone].home_s:
+            by_home[place], by_home[place + 1] = by_home[place + 1], drone
+
+
+@kernel
+def _greedy(
+    problem: Problem,
+    fleet: Records,
+    by_home: Ints,
+    front: Ints,
+    fullest_s: Floats,
+    waiting: Records,
+    until_s: float,
+    trips: Records,
+) -> int:
+    for count in range(len(trips)):
+        first_home_s = fleet[by_home[0]].home_s
+        if first_home_s >= until_s:
+            return count
+        front_size = _unbeaten_drones(fleet, by_home, fullest_s, front)
+        best, best_place, best_owed_s = trips[count], 0, 0.0
+        best.return_s = np.inf
+        for place in range(count, len(waiting)):
+            order = waiting[place]
+            if first_home_s + order.least_away_s > best.return_s + TIE_S:
+                break
+            if order.soonest_s > best.return_s + TIE_S or order.soonest_s == np.inf:
+                continue
+            order.soonest_s = np.inf
+            for position in range(front_size):
+                drone = fleet[front[position]]
+                if drone.home_s + order.least_away_s > order.soonest_s + TIE_S:
+                    break
+                row, departure_s, return_s, full_s = next_trip(
+                    problem, drone.depot, order.customer, drone.home_s, drone.full_s, 0.0
+                )
+                if return_s == np.inf:
+                    continue
+                order.soonest_s = min(order.soonest_s, return_s)
+                owed_s = full_s - return_s
+                if beats(problem, return_s, owed_s, best.return_s, best_owed_s) or (
+                    order.customer < best.customer and not beats(problem, best.return_s, best_owed_s, return_s, owed_s)
+                ):
+                    best.customer, best.drone, best.row = order.customer, front[position], row
+                    best.departure_s, best.return_s, best.full_s = departure_s, return_s, full_s
+                    best_place, best_owed_s = place, owed_s
+        if best.return_s == np.inf:
+            return count
+        fleet[best.drone].home_s, fleet[best.drone].full_s = best.return_s, best.full_s
+        _move_back(fleet, by_home, best.drone)
+        for place in range(best_place, count, -1):
+            waiting[place] = waiting[place - 1]
+    return len(trips)

@@ -1,0 +1,42 @@
+"""What a solver returns."""
+
+from dataclasses import dataclass
+
+from railhop.table import DIRECT, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The trips to fly, one entry of each array a trip, sorted by drone and then by departure."""
+
+    customer: Ints
+    drone: Ints  # from 0, numbered through the depots in order
+    depot: Ints
+    row: Ints  # of the table, or DIRECT
+    departure_s: Floats
+    return_s: Floats
+    energy_start_wh: Floats  # in the battery at the departure
+    energy_wh: Floats  # used by the trip
+    solver: str  # the one that ran
+    optimal: bool  # proven: no plan serves more, and none that serves as many ends earlier
+    lower_bound_s: float | None  # no plan that serves as many ends earlier; None if it was not asked for
+    solve_s: float  # without compilation
+
+    @property
+    def served(self) -> int:
+        return len(self.customer)
+
+    @property
+    def makespan_s(self) -> float:
+        """The last return."""
+        return float(self.return_s.max(initial=0.0))
+
+    def __str__(self) -> str:
+        direct = int((self.row == DIRECT).sum())
+        text = (
+            f"{self.solver}: {self.served} served ({direct} direct, {self.served - direct} timetabled), "
+            f"last return at {self.makespan_s:.0f} s"
+        )
+        if self.optimal:
+            return f"{text}, optimal"
+        return text if self.lower_bound_s is None else f"{text}, lower bound {self.lower_bound_s:.0f} s"

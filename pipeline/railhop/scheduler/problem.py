@@ -1,0 +1,169 @@
+"""The table, the battery and the hours, in the form that kernels read. The table's rows are not copied.
+
+Energy appears as the seconds that the charger needs to put it back, so a drone's state is two times: `home_s`, when
+it is at the depot, and `full_s`, when its battery would be full if it stayed there.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railhop.scheduler.compiled import kernel
+from railhop.table import Battery, Bools, Floats, Ints, TripTable
+
+Records = NDArray[Any]
+
+# One for each depot and customer. The "least" fields are over the rows that can be flown, and inf if there is none.
+CELL = np.dtype(
+    [
+        ("first_row", np.int64),
+        ("end_row", np.int64),  # just past the last row that can be flown
+        ("ready_s", np.float64),
+        ("direct_s", np.float64),
+        ("direct_charge_s", np.float64),
+        ("least_away_s", np.float64),
+        ("least_charge_s", np.float64),
+        ("least_work_s", np.float64),  # time away and on the charger, together
+    ]
+)
+DRONE = np.dtype([("depot", np.int64), ("home_s", np.float64), ("full_s", np.float64)])
+# What every solver returns: an array of these, each drone's in the order flown.
+TRIP = np.dtype(
+    [
+        ("customer", np.int64),
+        ("drone", np.int64),
+        ("row", np.int64),
+        ("departure_s", np.float64),
+        ("return_s", np.float64),
+        ("full_s", np.float64),
+    ]
+)
+ROWS_PER_PAGE = 4
+
+
+class Problem(NamedTuple):
+    cells: Records  # [depot, customer]
+    pages: NDArray[np.int32]  # [depot, customer, page]: how many of the cell's rows leave before the page begins
+    pages_per_s: float
+    departure_s: Floats
+    return_s: Floats
+    energy_wh: Floats
+    windows_s: Floats  # [window, (opens, closes)], cut off at the horizon
+    charge_s_per_wh: float
+    usable_wh: float  # E0 - epsilon
+
+
+def make_problem(table: TripTable, battery: Battery, drone_counts: Ints, windows_s: Floats) -> Problem:
+    """Index the table. A depot without drones is left with no trips."""
+    cells = np.zeros(table.direct_s.shape, CELL)
+    page_count = len(table.departure_s) // max(cells.size * ROWS_PER_PAGE, 1) + 1
+    problem = Problem(
+        cells=cells,
+        pages=np.zeros((*cells.shape, page_count + 1), np.int32),
+        pages_per_s=page_count / (float(table.departure_s.max(initial=0.0)) + 1.0),
+        departure_s=_read_only(table.departure_s),
+        return_s=_read_only(table.return_s),
+        energy_wh=_read_only(table.energy_wh),
+        windows_s=_read_only(windows_s),
+        charge_s_per_wh=3600.0 / battery.charge_w,
+        usable_wh=float(battery.capacity_wh - battery.reserve_wh),
+    )
+    staffed = drone_counts[:, None] > 0
+    cells["first_row"] = table.first_row[:-1].reshape(cells.shape)
+    cells["end_row"] = np.where(staffed, table.first_row[1:].reshape(cells.shape), cells["first_row"])
+    cells["ready_s"] = np.maximum(table.ready_s, 0.0)
+    direct = staffed & (table.direct_wh <= problem.usable_wh) & np.isfinite(table.direct_s)
+    cells["direct_s"] = np.where(direct, table.direct_s, np.inf)
+    cells["direct_charge_s"] = np.where(direct, table.direct_wh, 0.0) * problem.charge_s_per_wh
+    if not _index_cells(problem):
+        raise ValueError("each customer's rows must be in order of departure, and none may return before it leaves")
+    return problem
+
+
+def make_fleet(drone_counts: Ints) -> Records:
+    """Every drone at its depot at time 0, with a full battery."""
+    fleet = np.zeros(drone_counts.sum(), DRONE)
+    fleet["depot"] = np.repeat(np.arange(len(drone_counts)), drone_counts)
+    return fleet
+
+
+def flyable_customers(problem: Problem) -> Ints:
+    """The customers that some drone could serve if it had nothing else to do."""
+    flyable: Bools = np.isfinite(problem.cells["direct_s"]) | np.isfinite(problem.cells["least_away_s"])
+    return np.flatnonzero(flyable.any(axis=0))
+
+
+def rank(trips: Records) -> tuple[int, float]:
+    """The objective, lower being better: serve the most, then be home earliest."""
+    return -len(trips), float(trips["return_s"].max(initial=0.0))
+
+
+def _read_only(values: Floats) -> Floats:
+    # Numba compiles anew for each kind of array. A read-only view is the one kind that any table can give for free.
+    view = np.ascontiguousarray(values, dtype=np.float64).view()
+    view.flags.writeable = False
+    return view
+
+
+@kernel
+def first_window(windows_s: Floats, return_s: float) -> int:
+    """The first window that is still open at `return_s`, or the number of windows."""
+    low, high = 0, len(windows_s)
+    while low < high:
+        middle = (low + high) >> 1
+        if windows_s[middle, 1] < return_s:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def within_hours(windows_s: Floats, departure_s: float, return_s: float) -> bool:
+    window = first_window(windows_s, return_s)
+    return window < len(windows_s) and windows_s[window, 0] <= departure_s
+
+
+@kernel
+def direct_departure_s(windows_s: Floats, earliest_s: float, away_s: float) -> float:
+    """The first moment from `earliest_s` at which a flight of this length fits in a window, or inf."""
+    for window in range(first_window(windows_s, earliest_s + away_s), len(windows_s)):
+        departure_s = max(earliest_s, windows_s[window, 0])
+        if departure_s + away_s <= windows_s[window, 1]:
+            return departure_s
+    return np.inf
+
+
+@kernel
+def _index_cells(problem: Problem) -> bool:
+    for depot in range(problem.cells.shape[0]):
+        for customer in range(problem.cells.shape[1]):
+            cell = problem.cells[depot, customer]
+            if direct_departure_s(problem.windows_s, cell.ready_s, cell.direct_s) == np.inf:
+                cell.direct_s = np.inf
+            cell.least_away_s = cell.least_charge_s = cell.least_work_s = np.inf
+            page, end_row, previous_s = 0, cell.first_row, -np.inf
+            for row in range(cell.first_row, cell.end_row):
+                departure_s, return_s = problem.departure_s[row], problem.return_s[row]
+                if not previous_s <= departure_s <= return_s:
+                    return False
+                previous_s = departure_s
+                while page <= departure_s * problem.pages_per_s:
+                    problem.pages[depot, customer, page] = row - cell.first_row
+                    page += 1
+                affordable = problem.energy_wh[row] <= problem.usable_wh
+                if (
+                    affordable
+                    and departure_s >= cell.ready_s
+                    and within_hours(problem.windows_s, departure_s, return_s)
+                ):
+                    charge_s = problem.energy_wh[row] * problem.charge_s_per_wh
+                    cell.least_away_s = min(cell.least_away_s, return_s - departure_s)
+                    cell.least_charge_s = min(cell.least_charge_s, charge_s)
+                    cell.least_work_s = min(cell.least_work_s, return_s - departure_s + charge_s)
+                    end_row = row + 1
+            for later in range(page, problem.pages.shape[2]):
+                problem.pages[depot, customer, later] = cell.end_row - cell.first_row
+            cell.end_row = end_row
+    return True
