@@ -1,0 +1,109 @@
+"""The line that a vehicle drives through one list of stops: the fitting part of its shape, or straight hops."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from railhop.route.matching import OFF_TRACK_M, SAME_PLACE_M, Match, distances_along_m, match_stops, offset_cost
+from railhop.table import Floats
+
+WRONG_PASS_M = 30.0  # this much farther from a stop than the track's nearest point, a match is in doubt
+DETOUR_RATIO = 3.0  # so is a hop this many times as long as the straight line
+REDRAWING_COST = 20.0  # the shape as published wins a near tie
+SHORT_OF_STOP_M = 30.0  # less is usual: a terminus is often drawn beyond the buffers
+STANDSTILL_M = 0.1  # the drawn length of a trip that goes nowhere, since a line needs two points
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A line that starts at the first call and ends at the last, and each call's vertex on it."""
+
+    line: Floats
+    vertices: np.ndarray
+    redrawn: bool = False  # the shape had to be turned or rotated
+    extended: bool = False  # the shape fell short of a terminus
+
+    @property
+    def along_m(self) -> Floats:
+        return distances_along_m(self.line)[self.vertices]
+
+
+def without_repeats(points: Floats) -> Floats:
+    return points[_is_new(points)] if len(points) else points
+
+
+def place_straight(stops_xy: Floats) -> Placement:
+    return Placement(*_merge_repeats(stops_xy, np.arange(len(stops_xy))))
+
+
+def place_on_shape(shape: Floats, stops_xy: Floats) -> Placement | None:
+    """Fit the stops to a shape of two or more points without repeats. Return None if it is not their track."""
+    published = match_stops(shape, stops_xy)
+    best, best_cost = published, published.cost if published else np.inf
+    if published is None or _in_doubt(published):
+        for track, handicap in _redrawings(shape, stops_xy):
+            match = match_stops(track, stops_xy)
+            if match and match.cost + handicap < best_cost:
+                best, best_cost = match, match.cost + handicap
+    if best is None:
+        return None
+    standing_xy, beyond = _reach_termini(best, stops_xy)
+    passed = (best.track_along_m > best.along_m[0]) & (best.track_along_m < best.along_m[-1])
+    passed &= ~np.isin(best.track_along_m, best.along_m)
+    # A call beyond an end of the shape comes before, or after, the shape's own end point.
+    along_m = best.along_m + beyond
+    passed[[0, -1]] = [
+        (beyond * side > 0).any() and not (along_m == end_m).any()
+        for side, end_m in ((-1, 0.0), (1, best.track_along_m[-1]))
+    ]
+    order = np.argsort(np.concatenate([along_m, best.track_along_m[passed]]), kind="stable")
+    points = np.concatenate([standing_xy, best.track[passed]])[order]
+    line, vertices = _merge_repeats(points, np.flatnonzero(order < len(stops_xy)))
+    return Placement(line, vertices, redrawn=best is not published, extended=bool(beyond.any()))
+
+
+def _in_doubt(match: Match) -> bool:
+    straight_m = np.hypot(*np.diff(match.xy, axis=0).T)
+    detour = np.diff(match.along_m) > DETOUR_RATIO * straight_m + SAME_PLACE_M
+    return bool((match.offset_m > match.nearest_m + WRONG_PASS_M).any() or detour.any())
+
+
+def _redrawings(shape: Floats, stops_xy: Floats) -> Iterator[tuple[Floats, float]]:
+    """Yield the other tracks that the shape may stand for, each with the cost of believing so."""
+    yield shape[::-1], REDRAWING_COST
+    gap_m = float(np.hypot(*(shape[-1] - shape[0])))
+    if gap_m <= OFF_TRACK_M:
+        # A ring may be entered anywhere, so it needs one lap more than the trip has visits to any stop.
+        visits = np.unique(stops_xy, axis=0, return_counts=True)[1].max()
+        laps = without_repeats(np.tile(shape, (visits + 1, 1)))
+        yield laps, REDRAWING_COST + offset_cost(gap_m)
+        yield laps[::-1], 2 * REDRAWING_COST + offset_cost(gap_m)
+
+
+def _reach_termini(match: Match, stops_xy: Floats) -> tuple[Floats, np.ndarray]:
+    """Stand at the stop itself where it lies ahead of an end of the shape: else the drone gains those metres free.
+
+    Return each call's place, and -1 or 1 for the calls before the start and after the end.
+    """
+    beyond = np.zeros(len(stops_xy))
+    for side, end, inner, outward in ((-1, 0, 1, slice(None, None, -1)), (1, -1, -2, slice(None))):
+        heading = match.track[end] - match.track[inner]
+        ahead_m = (stops_xy - match.track[end]) @ heading / np.hypot(*heading)
+        short = (match.along_m == match.track_along_m[end]) & (ahead_m > SHORT_OF_STOP_M)
+        # Only an unbroken series of calls up to the terminus, or the line would double back.
+        beyond[np.logical_and.accumulate(short[outward][::-1])[::-1][outward]] = side
+    return np.where(beyond[:, None] != 0, stops_xy, match.xy), beyond
+
+
+def _is_new(points: Floats) -> np.ndarray:
+    return np.concatenate([[True], np.hypot(*np.diff(points, axis=0).T) > SAME_PLACE_M / 2])
+
+
+def _merge_repeats(points: Floats, call_rows: np.ndarray) -> tuple[Floats, np.ndarray]:
+    is_new = _is_new(points)
+    line, vertices = points[is_new], (np.cumsum(is_new) - 1)[call_rows]
+    if len(line) == 1:
+        line = np.array([line[0], line[0] + (STANDSTILL_M, 0)])
+        vertices[-1] = 1
+    return line, vertices

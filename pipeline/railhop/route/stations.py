@@ -1,0 +1,29 @@
+"""Which platforms are one station."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import shapely
+
+from railhop.route.plane import flight_m, scale
+from railhop.route.timetable import STATION_M
+
+
+def number_stations(stops: pd.DataFrame) -> np.ndarray:
+    """Join platforms within STATION_M that share a parent station or a name. `stops` has Service's columns, x and y."""
+    xy = stops[["x", "y"]].to_numpy()
+    points = shapely.points(xy)
+    one, other = shapely.STRtree(points).query(points, predicate="dwithin", distance=1.001 * STATION_M * scale(xy))
+    # Some feeds call at the parent itself, so a stop without a parent heads its own family.
+    parents = stops["parent_station"].where(stops["parent_station"] != "", stops["stop_id"])
+    family = stops.groupby([stops["feed"], parents], sort=False).ngroup().to_numpy()
+    names = np.array(["".join(name.split()).casefold() for name in stops["stop_name"].str.normalize("NFKC")])
+    related = (family[one] == family[other]) | ((names[one] == names[other]) & (names[one] != ""))
+    joined = related & (flight_m(xy[one], xy[other]) <= STATION_M)
+
+    graph = nx.empty_graph(len(stops))
+    graph.add_edges_from(zip(one[joined].tolist(), other[joined].tolist(), strict=True))
+    stations = np.empty(len(stops), dtype=np.int64)
+    for station, platforms in enumerate(nx.connected_components(graph)):
+        stations[list(platforms)] = station
+    return stations
