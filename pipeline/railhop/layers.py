@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import codecs
+import json
 import warnings
 import zipfile
 from pathlib import Path, PurePosixPath
@@ -19,11 +21,13 @@ MAX_FEATURES = 1_000_000
 MAX_LAYER_BYTES = 2_000_000_000
 LON_LAT = "EPSG:4326"
 CRS_EXAMPLE = "such as `crs: EPSG:2154`"
-ZIPPED_SUFFIXES = {".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".gml", ".tab", ".mif"}
+JSON_SUFFIXES = {".geojson", ".json"}
+ZIPPED_SUFFIXES = {*JSON_SUFFIXES, ".shp", ".gpkg", ".fgb", ".kml", ".gml", ".tab", ".mif"}
 
 
 class Layer(NamedTuple):
-    source: str  # as GDAL opens it
+    source: str | bytes  # as GDAL opens it
+    position: int
     name: str
     has_geometry: bool
 
@@ -108,8 +112,12 @@ def parse_crs(crs: str, *, key: str) -> CRS:
     return parsed
 
 
-def _sources(path: Path) -> list[str]:
-    """GDAL looks only at the top of a zip, and people zip whole folders."""
+def _sources(path: Path) -> list[str | bytes]:
+    """GDAL reads no UTF-16, which PowerShell writes, and looks only at the top of a zip, though people zip folders."""
+    if path.suffix.lower() in JSON_SUFFIXES:
+        with path.open("rb") as file:
+            if file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+                return [path.read_text(encoding="utf-16").encode()]
     if path.suffix.lower() != ".zip":
         return [str(path.absolute())]
     with zipfile.ZipFile(path) as archive:
@@ -124,9 +132,9 @@ def _choose_layer(path: Path, key: str, wanted: str | None) -> Layer:
     import pyogrio
 
     layers = [
-        Layer(source, name, geometry_type is not None)
+        Layer(source, position, name, geometry_type is not None)
         for source in _sources(path)
-        for name, geometry_type in pyogrio.list_layers(source)
+        for position, (name, geometry_type) in enumerate(pyogrio.list_layers(source))
     ]
     layers = [layer for layer in layers if layer.has_geometry]
     if not layers:
@@ -138,7 +146,7 @@ def _choose_layer(path: Path, key: str, wanted: str | None) -> Layer:
         if not layers:
             raise SettingError(key, f"{path} has no layer '{wanted}'. Set `layer` to one of {listed}.")
     if len(layers) > 1:  # a GPX file always lists five layers, most of them empty
-        layers = [one for one in layers if pyogrio.read_info(one.source, layer=one.name)["features"]] or layers[:1]
+        layers = [one for one in layers if pyogrio.read_info(one.source, layer=one.position)["features"]] or layers[:1]
     if len(layers) > 1:
         way_out = f"Set `layer` to one of {listed}." if wanted is None else f"Keep only one named '{wanted}'."
         raise SettingError(key, f"{path} has several layers. {way_out}")
@@ -148,22 +156,24 @@ def _choose_layer(path: Path, key: str, wanted: str | None) -> Layer:
 def _read(layer: Layer, path: Path, key: str, encoding: str | None) -> GeoDataFrame:
     import pyogrio
 
-    about = pyogrio.read_info(layer.source, layer=layer.name, force_feature_count=True)
+    about = pyogrio.read_info(layer.source, layer=layer.position, force_feature_count=True)
     if about["features"] > MAX_FEATURES:
         raise SettingError(
             key,
             f"{path} has {about['features']:,} features, and the limit is {MAX_FEATURES:,}. "
             "Clip it to the study's area.",
         )
-    options: dict[str, Any] = {"layer": layer.name, "fid_as_index": True, "on_invalid": "fix"}
+    options: dict[str, Any] = {"layer": layer.position, "fid_as_index": True, "on_invalid": "fix"}
+    if encoding is not None:
+        options["encoding"] = codecs.lookup(encoding).name  # GDAL knows fewer spellings than Python
     if about["driver"] == "GeoJSON":
         options["DATE_AS_STRING"] = "YES"  # or an id such as 2024-01-05 is taken for a date
-    if about["driver"] != "ESRI Shapefile":
-        features = pyogrio.read_dataframe(layer.source, **options)
-    elif encoding is not None:
-        features = pyogrio.read_dataframe(layer.source, encoding=encoding, **options)
-    else:
-        features = _read_shapefile(layer.source, about["encoding"], options)
+        if path.suffix.lower() in JSON_SUFFIXES:
+            _refuse_skipped_features(path, key)
+    features = pyogrio.read_dataframe(layer.source, **options)
+    if "geometry" in about["fields"]:  # the shapes have taken this field's place
+        hidden = pyogrio.read_dataframe(layer.source, columns=["geometry"], read_geometry=False, **options)
+        features["geometry_2"] = hidden["geometry"].to_numpy()
 
     for name, dtype in zip(about["fields"], about["dtypes"], strict=True):
         if name in features and features[name].dtype.kind == "f" and str(dtype).startswith(("int", "bool")):
@@ -173,16 +183,29 @@ def _read(layer: Layer, path: Path, key: str, encoding: str | None) -> GeoDataFr
     id_column = about["fid_column"] or ("id" if numbered_by_user else "fid")
     if id_column.lower() not in {"fid", "ogc_fid", *features.columns.str.lower()}:
         features.insert(0, id_column, features.index)
+    if encoding is None and about["encoding"] == "ISO-8859-1":
+        features = _as_utf8_if_it_is(features)
     return features.set_axis(range(1, len(features) + 1))
 
 
-def _read_shapefile(source: str, reported_encoding: str, options: dict[str, Any]) -> GeoDataFrame:
-    """Without its .cpg file, a Shapefile is reported as Latin-1, though most are UTF-8 now."""
-    import pyogrio
+def _refuse_skipped_features(path: Path, key: str) -> None:
+    """GDAL passes over a member of a collection that is not typed exactly 'Feature', without a word."""
 
-    if reported_encoding != "ISO-8859-1":
-        return pyogrio.read_dataframe(source, **options)
-    features = pyogrio.read_dataframe(source, **options)
+    def outline(member: dict[str, Any]) -> Any:
+        return member["features"] if isinstance(member.get("features"), list) else member.get("type") == "Feature"
+
+    try:
+        members = json.loads(path.read_bytes(), object_hook=outline, strict=False)
+    except ValueError:
+        return  # GDAL is more lenient than Python's parser, and has accepted the file
+    if isinstance(members, list):
+        for number, is_feature in enumerate(members, 1):
+            if not is_feature:
+                raise SettingError(key, f'{path}, feature {number}: it lacks "type": "Feature". Add that, so spelled.')
+
+
+def _as_utf8_if_it_is(features: GeoDataFrame) -> GeoDataFrame:
+    """Without its .cpg file, a Shapefile is reported as Latin-1, though most are UTF-8 now."""
     try:
         mended = {
             name: column.str.encode("latin-1").str.decode("utf-8")

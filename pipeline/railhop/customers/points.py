@@ -109,7 +109,7 @@ def to_lon_lat(sheet: Sheet, points: Points, near: tuple[float, float] | None) -
     swapped = ~_on_earth(lon, lat) & _on_earth(swapped_lon, swapped_lat)
     if near is not None:
         away_m, swapped_away_m = _distance_m(lon, lat, near), _distance_m(swapped_lon, swapped_lat, near)
-        swapped |= (away_m > FAR_M) & (swapped_away_m < np.minimum(NEAR_M, away_m / TIMES_NEARER))
+        swapped = ~(away_m <= FAR_M) & (swapped_away_m < np.fmin(NEAR_M, away_m / TIMES_NEARER))
     first, second = ("x", "y") if projected else ("lon", "lat")
 
     def shown(row: int) -> str:

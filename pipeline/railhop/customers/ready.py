@@ -18,6 +18,12 @@ DATED = re.compile(
     r"(?:(?:T|,?\s+)(?P<clock>.+?)\s*(?P<offset>Z|UTC|[+-]\d\d(?::?\d\d)?)?)?",
     re.IGNORECASE,
 )
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTH = rf"(?P<month>{'|'.join(MONTHS)})[a-z]*\.?"
+SPELLED_DATES = [
+    re.compile(rf"^(?P<day>\d\d?)[ -]{MONTH}[ -](?P<year>\d{{4}})", re.IGNORECASE),
+    re.compile(rf"^{MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})", re.IGNORECASE),
+]
 EXCEL_DAY_ZERO = dt.datetime(1899, 12, 31)
 WAY_OUT = "Write it like 14:30 or 2026-01-31T14:30, or leave it empty."
 
@@ -25,7 +31,7 @@ WAY_OUT = "Write it like 14:30 or 2026-01-31T14:30, or leave it empty."
 def read_ready(sheet: Sheet, column: int) -> pd.Series:
     """Return '', 'HH:MM:SS' or 'YYYY-MM-DDTHH:MM:SS', with an offset only if the user gave one."""
     text = given_text(sheet.cells[column])
-    dated = {typed: DATED.fullmatch(typed) for typed in text.unique()}
+    dated = {typed: DATED.fullmatch(_month_as_number(typed)) for typed in text.unique()}
     year_last = {typed: parts for typed, parts in dated.items() if parts and len(parts["third"]) == 4}
     day_first = any(int(parts["first"]) > 12 or parts["separator"] == "." for parts in year_last.values())
     month_first = any(int(parts["second"]) > 12 for parts in year_last.values())
@@ -39,6 +45,13 @@ def read_ready(sheet: Sheet, column: int) -> pd.Series:
     ready = text.map(normal | {"": ""})
     sheet.refuse(ready.isna(), lambda row: f"{sheet.quote(row, column)} is not a time. {WAY_OUT}")
     return ready.astype("str")
+
+
+def _month_as_number(typed: str) -> str:
+    for form in SPELLED_DATES:
+        if date := form.match(typed):
+            return f"{date['year']}-{MONTHS.index(date['month'].lower()) + 1}-{date['day']}{typed[date.end() :]}"
+    return typed
 
 
 def _time_of_day(typed: str) -> str | None:

@@ -10,9 +10,10 @@ from railhop.errors import SettingError
 
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1_000
+MAX_CELLS = 30_000_000
 ROWS_NAMED = 10
 
-NumberedRow = tuple[int, Sequence[Any]]
+NumberedRow = tuple[int, list[Any]]
 
 
 @dataclass
@@ -48,7 +49,7 @@ class Sheet:
 
     def fill(self, header: Sequence[Any], rows: Iterable[NumberedRow]) -> None:
         """Take the rows under a header, less the empty rows and the columns with neither a name nor a value."""
-        kept: dict[int, Sequence[Any]] = {}
+        kept: dict[int, list[Any]] = {}
         self._check_width(header, None)
         for number, row in rows:
             if not all(map(is_blank, row)):
@@ -56,10 +57,14 @@ class Sheet:
                 kept[number] = row
                 if len(kept) > MAX_ROWS:
                     raise self.error(f"it has more rows than the limit of {MAX_ROWS:,}. Split it into several studies.")
-        cells = pd.DataFrame(list(kept.values()), index=pd.Index(kept, dtype=int), dtype=object)
+        width = max(map(len, [header, *kept.values()]))
+        if width * len(kept) > MAX_CELLS:
+            raise self.error(f"it has more cells than the limit of {MAX_CELLS:,}. Delete some columns.")
+        for row in kept.values():
+            row += [None] * (width - len(row))
+        cells = pd.DataFrame(list(kept.values()), pd.Index(kept, dtype=int), range(width), dtype=object)
         names = ["" if is_blank(name) else " ".join(str(name).split()) for name in header]
-        names += [""] * (cells.shape[1] - len(names))
-        cells = cells.reindex(columns=range(len(names)))
+        names += [""] * (width - len(names))
         used = [column for column, name in enumerate(names) if name or not all(map(is_blank, cells[column]))]
         self.names = [names[column] or f"column {column + 1}" for column in used]
         self.cells = cells[used].set_axis(range(len(used)), axis=1)
