@@ -1,0 +1,159 @@
+"""Turn stop_times.txt into each trip's calls, in order, with times that never run backwards."""
+
+import numpy as np
+import pandas as pd
+
+from railhop.feed import values
+from railhop.feed.columns import FLEXIBLE
+from railhop.feed.repairs import Repairs
+from railhop.feed.values import DAY_S
+
+MAX_BACKWARDS_S = 300  # more is no rounding error, and nothing tells which of the times is wrong
+NEAR_MIDNIGHT_S = 3600
+MAX_INSTANT_DEGREES = 0.05  # about 5 km: no train covers that within one timetabled minute
+TIMES = ["arrival_s", "departure_s"]
+
+
+def clean_calls(
+    text: pd.DataFrame, trip: np.ndarray, trips: pd.DataFrame, stops: pd.DataFrame, repairs: Repairs
+) -> pd.DataFrame:
+    """Return the calls of every usable trip. `trip` is each row's number in `trips`, or -1."""
+    calls = pd.DataFrame(
+        {
+            "trip": trip,
+            "stop": values.rows_of(text["stop_id"], stops["stop_id"]),
+            "arrival_s": values.seconds(text["arrival_time"]),
+            "departure_s": values.seconds(text["departure_time"]),
+            "boardable": (values.numbers(text["pickup_type"]) != 1) | (values.numbers(text["drop_off_type"]) != 1),
+            "sequence": values.numbers(text["stop_sequence"]),
+        }
+    )
+    known = trip >= 0
+    for column, source in zip(TIMES, ["arrival_time", "departure_time"], strict=True):
+        repairs.add_rows("bad_time", trips, trip[known & calls[column].isna() & values.is_filled(text[source])])
+    flexible = np.any([values.is_filled(text[column]) for column in FLEXIBLE], axis=0)
+    flexible &= (calls["arrival_s"].isna() & calls["departure_s"].isna()) | ~values.is_filled(text["stop_id"])
+    repairs.add_rows("flexible", trips, trip[known & flexible])
+
+    cleaner = _Cleaner(calls[known & ~flexible], trips, repairs)
+    cleaner.explained[trip[known & flexible]] = True
+    cleaner.drop_trips("unknown_stop", cleaner.column("stop") < 0)
+    cleaner.fill_half_timed()
+    cleaner.put_in_order()
+    cleaner.blank_zero_times()
+    cleaner.cut_untimed_ends()
+    cleaner.make_times_rise()
+    cleaner.drop_instant_trips(stops)
+    return cleaner.finish()
+
+
+class _Cleaner:
+    """The steps of cleaning, in the order they are taken. Each works on all trips at once."""
+
+    def __init__(self, calls: pd.DataFrame, trips: pd.DataFrame, repairs: Repairs) -> None:
+        self.calls, self.trips, self.repairs = calls, trips, repairs
+        self.explained = np.zeros(len(trips), bool)  # so that a trip is counted under one reason only
+
+    def column(self, name: str) -> np.ndarray:
+        return self.calls[name].to_numpy()
+
+    def whole_trips(self, rows: np.ndarray) -> np.ndarray:
+        """Widen a mask of rows to all rows of their trips."""
+        marked = np.zeros(len(self.trips), bool)
+        marked[self.column("trip")[rows]] = True
+        return marked[self.column("trip")]
+
+    def drop_trips(self, kind: str, rows: np.ndarray) -> None:
+        if rows.any():
+            self.repairs.add_trips(kind, self.trips, self.column("trip")[rows])
+            self.explained[self.column("trip")[rows]] = True
+            self.calls = self.calls[~self.whole_trips(rows)]
+
+    def count_rows(self, kind: str, rows: np.ndarray) -> None:
+        self.repairs.add_rows(kind, self.trips, self.column("trip")[rows])
+
+    def fill_half_timed(self) -> None:
+        arrival, departure = self.column("arrival_s"), self.column("departure_s")
+        # Some exporters write 00:00:00 for the arrival at a trip's first stop and the departure from its last.
+        other = arrival + departure
+        zero = ((arrival == 0) | (departure == 0)) & (other > NEAR_MIDNIGHT_S) & (abs(other - DAY_S) > NEAR_MIDNIGHT_S)
+        self.count_rows("zero_time", zero)
+        self.count_rows("half_timed", np.isnan(arrival) != np.isnan(departure))
+        either = np.fmax(arrival, departure)
+        self.calls["arrival_s"] = np.where(np.isnan(arrival) | zero, either, arrival)
+        self.calls["departure_s"] = np.where(np.isnan(departure) | zero, either, departure)
+
+    def put_in_order(self) -> None:
+        unnumbered = np.isnan(self.column("sequence"))
+        self.repairs.add_trips("no_sequence", self.trips, self.column("trip")[unnumbered])
+        self.calls["sequence"] = np.where(self.whole_trips(unnumbered), 0, self.column("sequence"))
+        self.calls = self.calls.iloc[np.lexsort((self.column("sequence"), self.column("trip")))]
+        tied = (np.diff(self.column("trip")) == 0) & (np.diff(self.column("sequence")) == 0)
+        if tied.any():
+            self._break_ties()
+
+    def _break_ties(self) -> None:
+        repeated = self.calls.duplicated().to_numpy()
+        self.count_rows("repeated_row", repeated)
+        # Two trips under one id would otherwise be zipped into one that zigzags.
+        second = self.calls.duplicated(["trip", "sequence"]) & self.trips["id_reused"].to_numpy()[self.column("trip")]
+        self.calls = self.calls[~repeated & ~second]
+        time_s = self.calls.groupby("trip")["arrival_s"].ffill().fillna(0)
+        latest_s = time_s.groupby([self.column("trip"), self.column("sequence")]).transform("max")
+        wrapped = (latest_s - time_s > DAY_S / 2) & (latest_s < DAY_S)
+        keys = (self.column("departure_s"), time_s + DAY_S * wrapped, self.column("sequence"), self.column("trip"))
+        self.calls = self.calls.iloc[np.lexsort(keys)]
+
+    def blank_zero_times(self) -> None:
+        """00:00:00 between 14:00 and 14:10 stands for a blank, and is not a clock that wraps."""
+        zero = (self.column("arrival_s") == 0) & (self.column("departure_s") == 0)
+        if not zero.any():
+            return
+        others = self.calls["arrival_s"].mask(zero).groupby(self.column("trip"))
+        before_s, after_s = others.ffill().to_numpy(), others.bfill().to_numpy()
+        blank = zero & (before_s > 0) & (before_s <= after_s) & (after_s < DAY_S)
+        self.count_rows("zero_time", blank)
+        self.calls.loc[blank, TIMES] = np.nan
+
+    def cut_untimed_ends(self) -> None:
+        if self.calls["arrival_s"].hasnans:
+            times = self.calls.groupby("trip")["arrival_s"]
+            outside = (times.ffill().isna() | times.bfill().isna()).to_numpy()
+            self.count_rows("untimed_end", outside & self.whole_trips(~outside))
+            self.calls = self.calls[~outside]
+
+    def make_times_rise(self) -> None:
+        trip, times_s = self._arrivals_and_departures(self.calls["arrival_s"].notna().to_numpy())
+        falls = (np.diff(times_s) < 0) & (np.diff(trip) == 0)
+        rows = np.isin(self.column("trip"), trip[1:][falls]) & self.calls["arrival_s"].notna().to_numpy()
+        if not rows.any():
+            return
+        trip, times_s = self._arrivals_and_departures(rows)
+        steps_s = pd.Series(times_s).groupby(trip).diff().fillna(0)
+        wraps = np.isin(trip, trip[steps_s < -DAY_S / 2])
+        # Such a trip may mix 00:03 with 24:08, so each of its steps is taken the short way round the clock.
+        days = (-np.round(steps_s / DAY_S) * wraps).groupby(trip).cumsum()
+        unwrapped_s = times_s + DAY_S * days
+        rising_s = unwrapped_s.groupby(trip).cummax()
+        self.calls.loc[rows, TIMES] = rising_s.to_numpy(np.float32).reshape(-1, 2)
+        hopeless = np.isin(trip, trip[rising_s - unwrapped_s > MAX_BACKWARDS_S])
+        self.repairs.add_trips("clock_wraps", self.trips, trip[wraps & ~hopeless])
+        self.repairs.add_trips("slightly_backwards", self.trips, trip[(rising_s > unwrapped_s) & ~hopeless])
+        self.drop_trips("backwards", np.isin(self.column("trip"), trip[hopeless]))
+
+    def _arrivals_and_departures(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return these rows' times in the order they happen, with each one's trip."""
+        times_s = np.column_stack([self.column(name)[rows] for name in TIMES])
+        return np.repeat(self.column("trip")[rows], 2), times_s.ravel()
+
+    def drop_instant_trips(self, stops: pd.DataFrame) -> None:
+        times = self.calls.groupby("trip")["arrival_s"]
+        instant = self.calls[times.transform("max") == times.transform("min")]
+        places = stops[["lon", "lat"]].iloc[instant["stop"]].groupby(instant["trip"].to_numpy())
+        far = (places.max() - places.min()).max(axis="columns") > MAX_INSTANT_DEGREES
+        self.drop_trips("no_duration", np.isin(self.column("trip"), far.index[far]))
+
+    def finish(self) -> pd.DataFrame:
+        short = np.bincount(self.column("trip"), minlength=len(self.trips)) < 2
+        self.repairs.add_trips("too_few_stops", self.trips, np.flatnonzero(short & ~self.explained))
+        return self.calls[~short[self.column("trip")]].drop(columns="sequence").reset_index(drop=True)

@@ -1,0 +1,96 @@
+"""Find the routes and trips that a study names."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from railhop.errors import SettingError, suggest
+from railhop.feed.repairs import some_of
+from railhop.feed.route_types import RAIL_TYPES
+
+
+def choose_routes(routes: pd.DataFrame, names: Sequence[str] | None) -> tuple[np.ndarray, list[str]]:
+    """Return the row numbers of the named routes, or of all rail routes, and the guesses that this took."""
+    rail = routes["route_type"].isin(RAIL_TYPES).to_numpy()
+    if names is None:
+        if not rail.any():
+            raise SettingError(
+                "feed",
+                f"there is no rail route among this feed's {len(routes):,}. Use the agency's rail feed, or name the "
+                f"routes to ride in `routes`, from: {some_of(route_names(routes), 12)}.",
+            )
+        return np.flatnonzero(rail), []
+    chosen, guesses = np.zeros(len(routes), bool), []
+    for name in names:
+        by_id, by_name = _match(name, [routes["route_id"], routes["route_short_name"]], "routes")
+        found = by_id | by_name
+        if not found.any():
+            raise _unknown_route(name, routes, rail)
+        if (found & rail).any() and (found & ~rail).any():  # many cities have a tram 1 and a bus 1
+            others = some_of(routes["route_id"][found & ~rail])
+            guesses.append(f"Route '{name}' was taken to mean rail only, which leaves out route_id {others}.")
+            found &= rail
+        if (found & by_id & ~by_name).any() and (found & by_name & ~by_id).any():
+            both = some_of(routes["route_id"][found])
+            guesses.append(f"'{name}' is one route's id and another's short name. Both were taken: route_id {both}.")
+        chosen |= found
+    return np.flatnonzero(chosen), guesses
+
+
+def choose_trips(trips: pd.DataFrame, trip_ids: Sequence[str]) -> np.ndarray:
+    """Return the row numbers of the trips with these ids, in any feed."""
+    chosen = trips["trip_id"].isin(trip_ids).to_numpy(copy=True)
+    for trip_id in sorted(set(trip_ids) - set(trips["trip_id"][chosen])):
+        (found,) = _match(trip_id, [trips["trip_id"]], "exclude_trips")
+        if not found.any():
+            hint = suggest(trip_id, _alike(trip_id, trips["trip_id"]))
+            raise SettingError("exclude_trips", f"no trip has the id '{trip_id}'.{hint} Ids are in trips.txt.")
+        chosen |= found
+    return np.flatnonzero(chosen)
+
+
+def route_names(routes: pd.DataFrame) -> pd.Series:
+    return routes["route_short_name"].where(routes["route_short_name"] != "", routes["route_id"])
+
+
+def _match(name: str, columns: list[pd.Series], key: str) -> list[np.ndarray]:
+    """Match exactly; or else ignoring case and leading zeros, which YAML drops, if one spelling alone fits."""
+    exact = [((column == name) & (column != "")).to_numpy() for column in columns]
+    if np.any(exact) or not name.strip():
+        return exact
+    wanted = _loosely(pd.Series([name]))[0]
+    loose = [(_loosely(column) == wanted).to_numpy() for column in columns]
+    matches = pd.concat([column[found] for column, found in zip(columns, loose, strict=True)])
+    # A route 007 with the short name 07 is still one route.
+    if matches.nunique() > 1 and matches.index.nunique() > 1:
+        raise SettingError(key, f"'{name}' could mean {some_of(matches, 6)}. Write the one you mean, in quotes.")
+    return loose
+
+
+def _loosely(names: pd.Series) -> pd.Series:
+    return names.str.strip().str.lower().str.replace(r"^0*(\d+)(?:(\.\d*[1-9])0*|\.0*)?$", r"\1\2", regex=True)
+
+
+def _unknown_route(name: str, routes: pd.DataFrame, rail: np.ndarray) -> SettingError:
+    likely = routes[rail] if rail.any() else routes
+    in_long_name = likely[likely["route_long_name"].str.contains(name, case=False, regex=False)]
+    if name and len(in_long_name):
+        hint = f" Did you mean '{route_names(in_long_name).iloc[0]}' ({in_long_name['route_long_name'].iloc[0]})?"
+    else:
+        hint = suggest(name, [*route_names(likely), *likely["route_id"]]) or suggest(name, route_names(routes))
+    return SettingError(
+        "routes",
+        f"no route has the id or short name '{name}'.{hint} The feed has {some_of(route_names(likely), 12)}; "
+        "`railhop routes FEED` lists them.",
+    )
+
+
+def _alike(typed: str, ids: pd.Series, most: int = 2000) -> list[str]:
+    """Narrow a national feed's ids to those that sort near the typed one, forwards or backwards: difflib is slow."""
+    near = []
+    for direction in (1, -1):
+        ordered = np.sort(ids.str[::direction].to_numpy())
+        place = int(np.searchsorted(ordered, typed[::direction]))
+        near += [name[::direction] for name in ordered[max(place - most // 4, 0) : place + most // 4]]
+    return near

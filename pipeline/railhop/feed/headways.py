@@ -1,0 +1,53 @@
+"""frequencies.txt: clean its windows, and turn them into departures."""
+
+import numpy as np
+import pandas as pd
+
+from railhop.errors import SettingError
+from railhop.feed import values
+from railhop.feed.repairs import Repairs
+
+MAX_HEADWAY_RUNS = 5_000_000
+
+
+def clean_headways(text: pd.DataFrame, trips: pd.DataFrame, repairs: Repairs) -> tuple[pd.DataFrame, np.ndarray]:
+    """Return the usable windows, and the trips that had windows but are left with none."""
+    windows = pd.DataFrame(
+        {
+            "trip": values.rows_of(text["trip_id"], trips["trip_id"]),
+            "start_s": values.seconds(text["start_time"]).astype(float),
+            "end_s": values.seconds(text["end_time"]).astype(float),
+            "headway_s": values.numbers(text["headway_secs"]).round(),
+        }
+    )
+    repairs.add("unknown_headway_trip", text["trip_id"][windows["trip"] < 0])
+    windows = windows[windows["trip"] >= 0]
+    repairs.add_rows("repeated_row", trips, windows["trip"][windows.duplicated()])
+    windows = windows.drop_duplicates()
+    wraps = windows["end_s"] < windows["start_s"] - values.DAY_S / 2
+    repairs.add_rows("headway_wraps", trips, windows["trip"][wraps])
+    windows["end_s"] += values.DAY_S * wraps
+    usable = (windows["end_s"] > windows["start_s"]) & (windows["headway_s"] > 0)
+    repairs.add_rows("bad_headway", trips, windows["trip"][~usable])
+    return windows[usable].reset_index(drop=True), np.setdiff1d(windows["trip"], windows["trip"][usable])
+
+
+def departures(first_departure_s: pd.Series, headways: pd.DataFrame) -> pd.DataFrame:
+    """Return trip and start_s for each run of a service day. `first_departure_s` is indexed by the wanted trips."""
+    windows = headways[headways["trip"].isin(first_departure_s.index)]
+    counts = np.ceil((windows["end_s"] - windows["start_s"]) / windows["headway_s"]).to_numpy(np.int64)
+    check_headway_runs(int(counts.sum()))
+    each = windows.iloc[np.repeat(np.arange(len(windows)), counts)]
+    nth = np.arange(len(each)) - np.repeat(counts.cumsum() - counts, counts)
+    generated = pd.DataFrame({"trip": each["trip"], "start_s": each["start_s"] + nth * each["headway_s"]})
+    timetabled = first_departure_s.drop(windows["trip"].unique()).astype(float).rename("start_s").reset_index()
+    return pd.concat([timetabled, generated.drop_duplicates()], ignore_index=True)
+
+
+def check_headway_runs(count: int) -> None:
+    if count > MAX_HEADWAY_RUNS:
+        raise SettingError(
+            "feed",
+            f"frequencies.txt would give {count:,} runs, and the limit is {MAX_HEADWAY_RUNS:,}. "
+            "Check that headway_secs is in seconds, name fewer `routes`, or shorten `horizon_days`.",
+        )

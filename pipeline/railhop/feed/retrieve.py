@@ -1,0 +1,64 @@
+"""Put a feed that is not yet on this machine at a path: all of it, or nothing."""
+
+import os
+import tempfile
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from railhop.errors import SettingError, suggest
+from railhop.feed.archive import check_sha256, file_sha256, open_zip
+from railhop.feed.caltrain import fetch_caltrain
+from railhop.feed.ring import write_ring
+
+EXAMPLES = ("example:ring", "example:caltrain")
+
+
+def retrieve_feed(
+    source: str, destination: Path, *, sha256: str | None = None, timeout_s: float = 60, retries: int = 3
+) -> None:
+    """Download an http(s) URL, or make one of the example feeds. `timeout_s` is how long a download may stall."""
+    # A URL's query and login often hold a key, which has no place in messages and logs.
+    shown = _without_secrets(source)
+    try:
+        destination.parent.mkdir(parents=True, exist_ok=True)
+        # Beside the destination, so that the last step is a rename.
+        with tempfile.TemporaryDirectory(prefix=".retrieving-", dir=destination.parent) as folder:
+            partial = Path(folder) / "feed.zip"
+            if source == "example:ring":
+                write_ring(partial)
+            elif source == "example:caltrain":
+                fetch_caltrain(partial, destination, timeout_s, retries)
+            elif source.lower().startswith(("http://", "https://")):
+                _download(source, shown, partial, destination, timeout_s, retries)
+            else:
+                raise SettingError(
+                    "feed",
+                    f"'{shown}' is neither an http(s) URL nor an example.{suggest(source, EXAMPLES)} "
+                    "Otherwise save the feed yourself, and give its path.",
+                )
+            with partial.open("r+b") as stream:
+                open_zip(stream, shown).close()
+                os.fsync(stream.fileno())
+            check_sha256(shown, file_sha256(partial), sha256)
+            partial.replace(destination)
+    except OSError as error:
+        problem = f"{destination} cannot be written ({error.strerror}). Check the folder's permissions and free space."
+        raise SettingError("feed", problem) from error
+
+
+def _download(url: str, shown: str, partial: Path, destination: Path, timeout_s: float, retries: int) -> None:
+    from railhop.feed.download import DownloadError, download
+
+    try:
+        download(url, partial, destination.name, timeout_s, retries)
+    except DownloadError as error:
+        way_out = f"Check the link, or download the feed yourself and save it as {destination}."
+        raise SettingError("feed", f"{shown} could not be downloaded: {error}. {way_out}") from None
+
+
+def _without_secrets(source: str) -> str:
+    try:
+        parts = urlsplit(source)
+    except ValueError:
+        return source.partition("?")[0]
+    return parts._replace(netloc=parts.netloc.rpartition("@")[2], query="", fragment="").geturl()

@@ -1,0 +1,19 @@
+"""What the GTFS route types mean, the extended ones included."""
+
+RAIL_TYPES = {
+    0: "tram",
+    1: "metro",
+    2: "train",
+    5: "cable tram",
+    7: "funicular",
+    12: "monorail",
+    **dict.fromkeys(range(100, 118), "train"),
+    **dict.fromkeys(range(400, 405), "metro"),
+    405: "monorail",
+    **dict.fromkeys(range(900, 907), "tram"),
+}
+
+
+def is_metro(route_type: int) -> bool:
+    """Whether routes of this type are likely to run in tunnels."""
+    return RAIL_TYPES.get(route_type) == "metro"

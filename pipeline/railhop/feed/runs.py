@@ -1,0 +1,90 @@
+"""Lay a feed's service days on one axis of real seconds, counted from a study's start."""
+
+import datetime as dt
+import math
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from railhop.feed.calendars import runs_by_date
+from railhop.feed.headways import check_headway_runs, departures
+from railhop.feed.tables import Feed
+from railhop.feed.values import DAY_S
+
+
+def daily_runs(feed: Feed, calls: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each run that the trips of these calls make on a day when their service runs.
+
+    Columns: trip, route, service_id, start_s, shift_s (added to the trip's own times), and begin_s and end_s, between
+    which the vehicle is there.
+    """
+    by_trip = calls.groupby("trip")
+    first, last = by_trip[["arrival_s", "departure_s"]].first(), by_trip["departure_s"].last()
+    runs = departures(first["departure_s"], feed.headways)
+    trip = runs["trip"].to_numpy()
+    shift_s = runs["start_s"] - first["departure_s"].loc[trip].to_numpy()
+    return runs.assign(
+        route=feed.trips["route"].to_numpy()[trip],
+        service_id=feed.trips["service_id"].to_numpy()[trip],
+        shift_s=shift_s,
+        begin_s=shift_s + first["arrival_s"].loc[trip].to_numpy(),
+        end_s=shift_s + last.loc[trip].to_numpy(),
+    )
+
+
+def count_by_date(feed: Feed, daily: pd.DataFrame) -> pd.Series:
+    return runs_by_date(feed, daily["service_id"].value_counts())
+
+
+def services_on(feed: Feed, dates: list[dt.date]) -> dict[dt.date, list[int]]:
+    import gtfs_kit
+
+    calendars = gtfs_kit.Feed(dist_units="km", calendar=feed.calendar, calendar_dates=feed.calendar_dates)
+    return {date: calendars.get_active_services(f"{date:%Y%m%d}") for date in dates}
+
+
+def resolve_start(date: dt.date, clock: dt.time, zone: str) -> tuple[dt.datetime, list[str]]:
+    """Return the start as a real moment, with a remark if a change of clocks made that a guess."""
+    typed = dt.datetime.combine(date, clock.replace(fold=0), ZoneInfo(zone))
+    start = typed.astimezone(dt.UTC).astimezone(typed.tzinfo)
+    if start.time() != typed.time():
+        return start, [f"Clocks skip {clock:%H:%M} on {date}, so the study starts at {start:%H:%M}."]
+    if typed.utcoffset() != typed.replace(fold=1).utcoffset():
+        return start, [f"Clocks show {clock:%H:%M} twice on {date}. The study starts at the first."]
+    return start, []
+
+
+def runs_in_horizon(
+    feed: Feed, daily: pd.DataFrame, zones: pd.Series, start: dt.datetime, horizon_s: float
+) -> pd.DataFrame:
+    """Return the runs that overlap the horizon, in order of departure. `zones` is indexed by route."""
+    # Two days' margin covers feeds in any two time zones.
+    days = range(-math.ceil(daily["end_s"].max() / DAY_S) - 2, math.ceil(horizon_s / DAY_S) + 3)
+    services = services_on(feed, [start.date() + dt.timedelta(days=day) for day in days])
+    by_headway = daily["trip"].isin(feed.headways["trip"]).to_numpy()
+    zone_of_run = zones.loc[daily["route"]].to_numpy()
+    pieces, generated = [], 0
+    for zone in zones.unique():
+        in_zone = zone_of_run == zone
+        for date, active in services.items():
+            # GTFS counts from noon less twelve hours, which is not midnight on a day when clocks change.
+            noon = dt.datetime.combine(date, dt.time(12), ZoneInfo(zone))
+            origin_s = noon.timestamp() - DAY_S / 2 - start.timestamp()
+            overlaps = (daily["end_s"] >= -origin_s) & (daily["begin_s"] <= horizon_s - origin_s)
+            running = (in_zone & overlaps & daily["service_id"].isin(active)).to_numpy()
+            generated += int((running & by_headway).sum())
+            check_headway_runs(generated)
+            day = daily.loc[running, ["trip", "start_s", "shift_s"]]
+            pieces.append(day.assign(origin_s=origin_s, service_date=date.isoformat()))
+    runs = pd.concat(pieces, ignore_index=True).assign(
+        offset_s=lambda run: run["origin_s"] + run["shift_s"], departure_s=lambda run: run["origin_s"] + run["start_s"]
+    )
+    # Round-the-clock headways of two service days can name the same departure.
+    runs = runs.drop_duplicates(["trip", "offset_s"]).sort_values(["departure_s", "trip"], ignore_index=True)
+    return runs[["trip", "offset_s", "service_date"]].assign(run_start=_gtfs_times(runs["start_s"]))
+
+
+def _gtfs_times(times_s: pd.Series) -> pd.Series:
+    codes, distinct = pd.factorize(times_s.astype(int))
+    written = [f"{time_s // 3600:02}:{time_s // 60 % 60:02}:{time_s % 60:02}" for time_s in distinct.tolist()]
+    return pd.Series(pd.array(written, dtype="str").take(codes))

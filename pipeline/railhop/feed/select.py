@@ -1,0 +1,203 @@
+"""Take from the ingested feeds what runs during one study."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from railhop.errors import SettingError
+from railhop.feed.choose import choose_routes, choose_trips, route_names
+from railhop.feed.repairs import some_of, tell_repairs
+from railhop.feed.runs import count_by_date, daily_runs, resolve_start, runs_in_horizon
+from railhop.feed.service import Service
+from railhop.feed.tables import Feed, join_feeds
+from railhop.feed.values import DAY_S
+
+
+def select_service(
+    feeds: Mapping[str, Feed],
+    *,
+    sources: Mapping[str, str] | None = None,
+    routes: Sequence[str] | None = None,
+    exclude_trips: Sequence[str] = (),
+    date: dt.date | None = None,
+    start: dt.time = dt.time(6),
+    horizon_days: float = 7,
+    added_stop_minutes: float = 0,
+) -> Service:
+    """Return every run of the chosen routes that overlaps the horizon. `feeds` and `sources` are keyed by name."""
+    feed = join_feeds(feeds)
+    chosen, guesses = choose_routes(feed.routes, routes)
+    excluded = choose_trips(feed.trips, exclude_trips)
+    # The feed's name says nothing in a study that has only one.
+    repairs = tell_repairs((feed if len(feeds) > 1 else next(iter(feeds.values()))).repairs, chosen)
+    calls = _lengthen_hops(_calls_of(feed, chosen, excluded, repairs), added_stop_minutes * 60)
+    daily = daily_runs(feed, calls)
+
+    counts = count_by_date(feed, daily)
+    day = _choose_date(counts, date, "rail service" if routes is None else "service on the chosen routes")
+    zones, zone_guesses = _route_zones(feed, daily, calls)
+    zone = _study_zone(feed.routes["feed"], zones)
+    moment, start_guesses = resolve_start(day, start, zone)
+    horizon_s = horizon_days * DAY_S
+    runs = runs_in_horizon(feed, daily, zones, moment, horizon_s)
+    if runs.empty:
+        raise SettingError(
+            "date",
+            f"nothing runs in the {horizon_s / 3600:g} hours from {start:%H:%M} on {day}. "
+            "Choose another `start`, or a longer `horizon_days`.",
+        )
+
+    tables = _used_rows(replace(feed, routes=feed.routes.assign(timezone=zones)), calls, runs)
+    running = np.unique(feed.trips["route"].to_numpy()[runs["trip"]])
+    idle = np.setdiff1d(chosen, running)
+    warned = [
+        *repairs,
+        *(("guessed", guess) for guess in guesses + zone_guesses + start_guesses),
+        *(("left out", gap) for gap in _gaps(feed, daily, running, moment + dt.timedelta(seconds=horizon_s))),
+    ]
+    noted = [("read", f"{name}: {_size(one)}") for name, one in feeds.items()]
+    noted.append(("read", f"The study from {moment:%Y-%m-%d %H:%M} ({zone}): {_size_of_study(tables)}"))
+    if date is None:
+        noted.append(("guessed", f"No date was given, so the busiest was taken: {day}, with {counts[day]:,} runs."))
+    if len(idle):
+        sentence = _counted("Routes without a run during the study", route_names(feed.routes).iloc[idle])
+        (noted if routes is None else warned).append(("left out", sentence))
+    if len(others := route_names(feed.routes).drop(chosen)):
+        noted.append(("left out", _counted("Routes not " + ("on rails" if routes is None else "named"), others)))
+    if len(excluded):
+        noted.append(("left out", _counted("Trips named in `exclude_trips`", feed.trips["trip_id"].iloc[excluded])))
+
+    return Service(
+        **tables,
+        date=day.isoformat(),
+        start=moment.isoformat(),
+        timezone=zone,
+        horizon_s=float(horizon_s),
+        feeds=[
+            {
+                "name": f"{name}/{part}" if part else name,
+                "source": (sources or {}).get(name, name),
+                "sha256": one.sha256,
+            }
+            for name, one in feeds.items()
+            for part in one.routes["feed"].unique()
+        ],
+        warnings=[sentence for _, sentence in warned],
+        report={
+            heading: [sentence for under, sentence in warned + noted if under == heading]
+            for heading in ("read", "repaired", "guessed", "left out")
+        },
+    )
+
+
+def _calls_of(feed: Feed, routes: np.ndarray, excluded: np.ndarray, repairs: list[tuple[str, str]]) -> pd.DataFrame:
+    wanted = feed.trips["route"].isin(routes).to_numpy(copy=True)
+    if not wanted[feed.calls["trip"]].any():
+        causes = "".join(f"{sentence} " for heading, sentence in repairs if heading == "left out")
+        names = some_of(route_names(feed.routes).iloc[routes])
+        raise SettingError(
+            "routes", f"there is no usable trip on {names}. {causes}Choose other routes or another feed."
+        )
+    wanted[excluded] = False
+    calls = feed.calls[wanted[feed.calls["trip"]]]
+    if calls.empty:
+        raise SettingError("exclude_trips", "this leaves no trip to ride. Exclude fewer, or choose more routes.")
+    return calls.astype({"arrival_s": float, "departure_s": float})
+
+
+def _lengthen_hops(calls: pd.DataFrame, added_s: float) -> pd.DataFrame:
+    if not added_s:
+        return calls
+    delay_s = calls.groupby("trip").cumcount() * added_s
+    return calls.assign(arrival_s=calls["arrival_s"] + delay_s, departure_s=calls["departure_s"] + delay_s)
+
+
+def _choose_date(counts: pd.Series, date: dt.date | None, what: str) -> dt.date:
+    if counts.empty:
+        raise SettingError(
+            "date", f"the feed's calendars give no {what} on any date. Use other routes or another feed."
+        )
+    busiest = counts.idxmax()  # the first of equals, which leaves most of the feed for the horizon
+    if date is None or date in counts.index:
+        return date or busiest
+    earlier, later = counts.index[counts.index < date], counts.index[counts.index > date]
+    nearest = f" The nearest dates that work are {earlier[-1]} and {later[0]}." if len(earlier) and len(later) else ""
+    raise SettingError(
+        "date",
+        f"no {what} on {date}. This feed runs from {counts.index[0]} to {counts.index[-1]}; "
+        f"its busiest date is {busiest}.{nearest}",
+    )
+
+
+def _route_zones(feed: Feed, daily: pd.DataFrame, calls: pd.DataFrame) -> tuple[pd.Series, list[str]]:
+    """Return the time zone of each route that has trips, guessing where a feed names none."""
+    zones = feed.routes["timezone"].iloc[np.unique(daily["route"])]
+    if (zones != "").all():
+        return zones, []
+    stated = feed.routes["timezone"][feed.routes["timezone"] != ""]
+    if len(stated):
+        guess, ground = stated.iloc[0], "as in the other feed"
+    else:
+        hours_east = round(np.median(feed.stops["lon"].to_numpy()[calls["stop"]]) / 15)
+        guess, ground = f"Etc/GMT{-hours_east:+d}", "from the longitude, so changes of clocks are missed"
+    return zones.replace("", guess), [f"The time zone was taken as {guess}, {ground}. Set it in agency.txt."]
+
+
+def _study_zone(feed_of_route: pd.Series, zones: pd.Series) -> str:
+    """The zone of most chosen routes in the first feed that has any."""
+    feeds = feed_of_route.iloc[zones.index]
+    return str(zones[feeds == feeds.iloc[0]].value_counts().index[0])
+
+
+def _gaps(feed: Feed, daily: pd.DataFrame, running: np.ndarray, end: dt.datetime) -> list[str]:
+    """Say which feeds give no service, or stop giving it before the horizon ends."""
+    gaps = []
+    for name, own in daily.groupby(feed.routes["feed"].to_numpy()[daily["route"]], sort=False):
+        dates = count_by_date(feed, own).index
+        if not own["route"].isin(running).any():
+            span = f" It runs from {dates[0]} to {dates[-1]}." if len(dates) else ""
+            gaps.append(f"Nothing of {name} runs during the study.{span}")
+        elif dates[-1] < (end - dt.timedelta(seconds=1)).date():
+            gaps.append(f"The timetable of {name} ends on {dates[-1]}, before the horizon does on {end.date()}.")
+    return gaps
+
+
+def _used_rows(feed: Feed, calls: pd.DataFrame, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Keep the rows that the runs use, and number them afresh."""
+    used_trips = np.unique(runs["trip"])
+    trips = feed.trips.iloc[used_trips][["route", "trip_id", "block_id", "shape"]]
+    calls = calls[calls["trip"].isin(used_trips)]
+    used_routes, used_stops = np.unique(trips["route"]), np.sort(calls["stop"].unique())
+    used_shapes = np.unique(trips["shape"][trips["shape"] >= 0])
+    points = feed.shape_points[feed.shape_points["shape"].isin(used_shapes)]
+    tables = {
+        "stops": feed.stops.iloc[used_stops],
+        "routes": feed.routes.iloc[used_routes],
+        "trips": trips.assign(
+            route=_renumber(trips["route"], used_routes), shape=_renumber(trips["shape"], used_shapes)
+        ),
+        "calls": calls.assign(trip=_renumber(calls["trip"], used_trips), stop=_renumber(calls["stop"], used_stops)),
+        "shape_points": points.assign(shape=_renumber(points["shape"], used_shapes)),
+        "runs": runs.assign(trip=_renumber(runs["trip"], used_trips)),
+    }
+    return {name: table.reset_index(drop=True) for name, table in tables.items()}
+
+
+def _renumber(numbers: pd.Series, used: np.ndarray) -> np.ndarray:
+    return pd.Index(used).get_indexer(numbers)
+
+
+def _counted(what: str, names: pd.Series) -> str:
+    return f"{what}: {len(names):,} ({some_of(names)})."
+
+
+def _size(feed: Feed) -> str:
+    sizes = {"routes": feed.routes, "trips": feed.trips, "stops": feed.stops, "stop times": feed.calls}
+    return ", ".join(f"{name} {len(table):,}" for name, table in sizes.items()) + f"; sha256 {feed.sha256}."
+
+
+def _size_of_study(tables: dict[str, pd.DataFrame]) -> str:
+    return ", ".join(f"{name} {len(tables[name]):,}" for name in ("routes", "trips", "stops", "runs")) + "."

@@ -1,0 +1,55 @@
+"""A whole feed, cleaned, before any study has chosen from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Feed:
+    """Every route of a feed, of any type. Every table has a RangeIndex.
+
+    A column named `stop`, `route` or `trip` is a row number in that table; `shape` and `service_id` are numbers too.
+    `feed` is "" unless several feeds were joined. Times are seconds of the service day, and dates are YYYYMMDD.
+    """
+
+    # feed, stop_id, stop_name, parent_station, lon, lat
+    stops: pd.DataFrame
+    # feed, route_id, route_short_name, route_long_name, route_type (-1: unreadable), route_color, timezone ("": none)
+    routes: pd.DataFrame
+    # route, trip_id, block_id, shape (-1: none), service_id. A trip that was left out stays here, and has no calls.
+    trips: pd.DataFrame
+    calls: pd.DataFrame  # as in Service
+    shape_points: pd.DataFrame  # as in Service
+    headways: pd.DataFrame  # trip, start_s, end_s, headway_s
+    calendar: pd.DataFrame  # as in GTFS
+    calendar_dates: pd.DataFrame  # as in GTFS; at most one row a service and date
+    # feed, kind (a key of repairs.KINDS), route (-1: the entire feed), item, count
+    repairs: pd.DataFrame
+    sha256: str
+
+
+def join_feeds(feeds: Mapping[str, Feed], sha256: str = "") -> Feed:
+    """Put feeds end to end. Rows are renumbered, so equal ids stay apart."""
+    pieces: dict[str, list[pd.DataFrame]] = {field.name: [] for field in fields(Feed) if field.name != "sha256"}
+    first = dict.fromkeys(["stop", "route", "trip", "shape", "service_id"], 0)
+    for name, feed in feeds.items():
+        for table_name, frames in pieces.items():
+            table = getattr(feed, table_name).copy(deep=False)
+            for column in first.keys() & set(table.columns):
+                if first[column]:
+                    table[column] = table[column].mask(table[column] >= 0, table[column] + first[column])
+            if "feed" in table:
+                table["feed"] = (name + "/" + table["feed"]).where(table["feed"] != "", name)
+            frames.append(table)
+        first["stop"] += len(feed.stops)
+        first["route"] += len(feed.routes)
+        first["trip"] += len(feed.trips)
+        first["shape"] += _numbers_used(feed.shape_points["shape"])
+        first["service_id"] += _numbers_used(feed.trips["service_id"])
+    return Feed(**{name: pd.concat(frames, ignore_index=True) for name, frames in pieces.items()}, sha256=sha256)
+
+
+def _numbers_used(numbers: pd.Series) -> int:
+    return int(numbers.to_numpy().max(initial=-1)) + 1

@@ -1,0 +1,154 @@
+"""Read a GTFS table as trimmed text. Columns are categorical, so later steps parse each distinct value once."""
+
+import codecs
+import csv
+import io
+from collections.abc import Iterator
+from itertools import chain
+from typing import IO
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from railhop.errors import SettingError
+from railhop.feed.archive import Member
+from railhop.feed.columns import COLUMNS
+from railhop.feed.ragged import MAX_LINES_IN_VALUE, RowMender
+from railhop.feed.repairs import Repairs, some_of
+
+BLOCK_CHARS = 2**22
+MAX_LINE_CHARS = 100_000
+PADDING = " \t\x00\x1a"
+DISTINCT_BYTES = pa.dictionary(pa.int32(), pa.binary())
+
+
+def read_table(name: str, member: Member | None, repairs: Repairs) -> pd.DataFrame:
+    """Return the table's known columns. An absent column is blank, and an absent table has no rows."""
+    wanted = [*COLUMNS[name].required, *COLUMNS[name].optional]
+    read = _read_columns(name, member, wanted, repairs) if member else None
+    rows = 0 if read is None else read.num_rows
+    table = pd.DataFrame(dict.fromkeys(wanted, pd.Categorical.from_codes(np.zeros(rows, np.int8), [""])))
+    if read is None:
+        return table
+    filled, all_utf8 = np.zeros(rows, bool), True
+    for column in read.column_names:
+        table[column], is_utf8 = _trimmed_text(read[column].combine_chunks())
+        filled |= (table[column] != "").to_numpy()
+        all_utf8 &= is_utf8
+    if not all_utf8:
+        repairs.add("not_utf8", [f"{name}.txt"])
+    return table if filled.all() else table[filled].reset_index(drop=True)
+
+
+def _read_columns(name: str, member: Member, wanted: list[str], repairs: Repairs) -> pa.Table | None:
+    with member.open() as stream:
+        blocks = _blocks(stream, member)
+        first_line, _, first_rows = next(blocks, b"").lstrip(b"\n\x00\x1a \t").partition(b"\n")
+        if not first_rows.strip(b"\n,;" + PADDING.encode()):
+            return None
+        header, delimiter = _header(first_line)
+        if missing := [column for column in COLUMNS[name].required if column not in header]:
+            raise SettingError(
+                "feed",
+                f"{member.path} lacks the column {' and '.join(missing)}: its first line has "
+                f"{some_of((column[:30] for column in header), 12)}. Mend that line, or download the feed again.",
+            )
+        places = {column: header.index(column) for column in wanted if column in header}
+        mender = RowMender(f"{name}.txt", header, delimiter, repairs)
+        pieces = []
+        for block in chain([first_rows], blocks):
+            piece = _parse_regular(block, len(header), delimiter, list(places.values()))
+            if piece is None:
+                piece = _parse(mender.mend(block), len(header), delimiter, list(places.values()))
+            pieces.append(piece.rename_columns(list(places)))
+    return pa.concat_tables(pieces) if places else None
+
+
+def _blocks(stream: IO[bytes], member: Member) -> Iterator[bytes]:
+    """Yield whole lines, each ending in LF, with UTF-16 turned into UTF-8 and other bytes left as they are."""
+    head = stream.read(4)
+    stream.seek(len(codecs.BOM_UTF8) if head.startswith(codecs.BOM_UTF8) else 0)
+    encoding = _encoding(head)
+    with io.TextIOWrapper(stream, encoding, errors="replace") as text:
+        while block := text.read(BLOCK_CHARS):
+            rest = text.readline(MAX_LINE_CHARS)
+            if len(rest) == MAX_LINE_CHARS:
+                raise SettingError("feed", f"{member.path} has an endless line, so it is no table. Get the feed again.")
+            block += rest
+            quotes = block.count('"') if '"' in block else 0
+            for _ in range(MAX_LINES_IN_VALUE):  # do not end a block inside a quoted value
+                if quotes % 2:
+                    rest = text.readline(MAX_LINE_CHARS)
+                    block, quotes = block + rest, quotes + rest.count('"')
+            yield (block if block.endswith("\n") else block + "\n").encode(
+                "latin-1" if encoding == "latin-1" else "utf-8"
+            )
+
+
+def _encoding(head: bytes) -> str:
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if head[1::2] == b"\0\0":
+        return "utf-16-le"
+    return "utf-16-be" if head[::2] == b"\0\0" else "latin-1"  # Latin-1 carries any byte through unchanged
+
+
+def _header(line: bytes) -> tuple[list[str], str]:
+    text = line[:MAX_LINE_CHARS].decode(errors="replace").replace("\ufeff", "")
+    delimiter = max(",;\t", key=text.count)
+    cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip().strip('"').strip().lower() for cell in cells], delimiter
+
+
+def _parse_regular(block: bytes, width: int, delimiter: str, places: list[int]) -> pa.Table | None:
+    """Parse a block whose every line is one row of equal width, or return None."""
+    first_line = block[: block.find(b"\n")]
+    surplus = [width] if first_line.count(delimiter.encode()) == width and first_line.endswith(b",") else []
+    try:
+        table = _parse(block, width + len(surplus), delimiter, places + surplus)
+    except pa.ArrowInvalid:
+        return None
+    if b'"' in block and table.num_rows != block.count(b"\n"):
+        return None  # a quotation mark has swallowed lines, perhaps wrongly
+    if surplus and any(value.strip() for value in table.column(len(places)).unique().to_pylist()):
+        return None
+    return table.select(range(len(places)))
+
+
+def _parse(block: bytes, width: int, delimiter: str, places: list[int]) -> pa.Table:
+    names = [str(place) for place in range(width)]
+    return pyarrow.csv.read_csv(
+        pa.BufferReader(block),
+        pyarrow.csv.ReadOptions(column_names=names, block_size=len(block) + 1, use_threads=False),
+        pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+        pyarrow.csv.ConvertOptions(
+            column_types=dict.fromkeys(names, DISTINCT_BYTES), include_columns=[names[place] for place in places]
+        ),
+    ).select(range(len(places)))
+
+
+def _trimmed_text(column: pa.DictionaryArray) -> tuple[pd.Categorical, bool]:
+    """Decode and trim the distinct values, merge those that become equal, and tell whether they were UTF-8."""
+    try:
+        values, is_utf8 = column.dictionary.cast(pa.string()), True
+    except pa.ArrowInvalid:
+        values, is_utf8 = pa.array([_decode(value) for value in column.dictionary.to_pylist()]), False
+    if pc.any(pc.match_substring(values, '"')).as_py():  # the parser misses quotes that follow a space
+        values = pc.replace_substring_regex(values, r'^\s+"(.*)"\s*$', r"\1")
+    distinct = pc.utf8_trim(values, PADDING + "\n\u00a0\u3000\ufeff").dictionary_encode()
+    codes = distinct.indices.to_numpy()[column.indices.to_numpy()]
+    return pd.Categorical.from_codes(codes, pd.Index(distinct.dictionary.to_pandas()), validate=False), is_utf8
+
+
+def _decode(value: bytes) -> str:
+    """Decode value by value, since a table that was edited by hand may mix encodings."""
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        try:
+            return value.decode("cp1252")
+        except UnicodeDecodeError:  # five bytes have no meaning there, and ids must stay distinct
+            return value.decode("latin-1")
