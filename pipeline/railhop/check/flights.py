@@ -1,0 +1,75 @@
+"""The time and energy of one trip, recomputed from its geometry."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from railhop.check.measure import ENERGY_WH, PLACE_M, SCALE, SECONDS_PER_HOUR, TIME_S, apart_m, same_place
+from railhop.check.plan import Customer, Leg, Trip
+from railhop.check.rules import Drone
+
+
+def find_delivery(trip: Trip, customer: Customer, drone: Drone) -> Leg | None:
+    """Return the flight that brings the parcel. Others may end there too, if the customer lives at a stop."""
+    arrivals = [
+        leg
+        for leg, following in pairwise(trip.legs)
+        if not leg.is_ride and not following.is_ride and same_place(leg.last, customer.place)
+    ]
+    due_s = (customer.record.optional("delivery_s", customer.record.seconds) or 0) - drone.drop_s
+    return min(arrivals, key=lambda leg: abs(leg.end_s - due_s), default=None)
+
+
+def check_legs(trip: Trip, delivery: Leg, weight_kg: float, drone: Drone) -> Iterator[str]:
+    speed_m_per_s = drone.speed_kmh / 3.6
+    for leg in trip.legs:
+        stated_m = leg.record.number("distance_m")
+        if abs(stated_m - leg.length_m) > SCALE * leg.length_m + PLACE_M:
+            yield f"{leg.name}: distance_m is {stated_m:,.1f}, but its line is {leg.length_m:,.1f} m long"
+        if leg.is_ride:
+            if abs(leg.used_wh) > ENERGY_WH:
+                yield f"{leg.name}: the charge changes by {-leg.used_wh:+.2f} Wh on a ride"
+            continue
+        takes_off, lands = leg is trip.legs[0], leg is trip.legs[-1]
+        cruise_s = leg.length_m / speed_m_per_s
+        doubt_s = SCALE * cruise_s + PLACE_M / speed_m_per_s
+        needed_s = cruise_s + takes_off * drone.takeoff_s + lands * drone.landing_s
+        if leg.duration_s < needed_s - doubt_s - TIME_S:
+            yield f"{leg.name}: is too fast: {leg.length_m:,.0f} m in {leg.duration_s:.1f} s needs {needed_s:.1f} s"
+        elif leg.duration_s > needed_s + doubt_s + TIME_S:
+            yield f"{leg.name}: lingers {leg.duration_s - needed_s:.1f} s in the air"
+        power_w = drone.power_w + drone.payload_w_per_kg * weight_kg * (leg.number <= delivery.number)
+        needed_wh = power_w * cruise_s / SECONDS_PER_HOUR + takes_off * drone.takeoff_wh + lands * drone.landing_wh
+        if not abs(leg.used_wh - needed_wh) <= power_w * doubt_s / SECONDS_PER_HOUR + ENERGY_WH:
+            yield f"{leg.name}: uses {leg.used_wh:.2f} Wh, but the flight takes {needed_wh:.2f} Wh"
+
+
+def check_joins(trip: Trip, delivery: Leg, drone: Drone) -> Iterator[str]:
+    """Each leg goes on from the one before. The places where rides start and end are checked with the boarding."""
+    drop_wh = drone.power_w * drone.drop_s / SECONDS_PER_HOUR
+    for before, leg in pairwise(trip.legs):
+        drops = before is delivery
+        ready_s, left_wh = before.end_s + drops * drone.drop_s, before.end_wh - drops * drop_wh
+        if leg.start_s < ready_s - TIME_S:
+            yield f"{leg.name}: starts {ready_s - leg.start_s:.2f} s before the {'drop' if drops else 'last leg'} ends"
+        elif leg.start_s > ready_s + TIME_S and not leg.is_ride:
+            yield f"{leg.name}: starts {leg.start_s - ready_s:.2f} s late, and a drone may wait only for a vehicle"
+        if abs(leg.start_wh - left_wh) > ENERGY_WH:
+            yield f"{leg.name}: starts with {leg.start_wh:.2f} Wh, but {left_wh:.2f} Wh were left"
+        if not before.is_ride and not leg.is_ride and not same_place(before.last, leg.first):
+            yield f"{leg.name}: starts {apart_m(before.last, leg.first):,.1f} m from where the last leg ends"
+
+    for wait in trip.events_of("wait"):
+        done = [leg for leg in trip.legs if leg.end_s <= wait.start_s + TIME_S]
+        if done and max(abs(wait.start_wh - done[-1].end_wh), abs(wait.used_wh)) > ENERGY_WH:
+            yield f"{wait.name}: the charge should stay at the {done[-1].end_wh:.2f} Wh of leg {done[-1].number}"
+
+    listed = trip.events_of("drop")
+    if len(listed) > 1 or (not listed and drone.drop_s > 0):
+        yield f"{delivery.name}: ends in {len(listed)} drops instead of one"
+    for drop in listed:
+        if not (
+            same_place(drop.place, delivery.last)
+            and max(abs(drop.start_s - delivery.end_s), abs(drop.duration_s - drone.drop_s)) <= TIME_S
+            and max(abs(drop.start_wh - delivery.end_wh), abs(drop.used_wh - drop_wh)) <= ENERGY_WH
+        ):
+            yield f"{drop.name}: should go on from leg {delivery.number}, for {drone.drop_s:g} s and {drop_wh:.2f} Wh"

@@ -1,0 +1,40 @@
+"""Distances on the ellipsoid, and how far the files' rounding may put a true figure off."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from pyproj import Geod
+
+Floats = NDArray[np.float64]
+Point = tuple[float, float]  # lon, lat
+
+PLACE_M = 0.1  # coordinates have 7 decimals, and a flight of no length is drawn 1 cm long
+TIME_S = 0.003  # times have 3 decimals, and a comparison may involve four of them
+ENERGY_WH = 0.01
+SCALE = 0.001  # the planner measures on a plane
+PASSING_M = 60.0 * (1 + SCALE) + PLACE_M
+SECONDS_PER_HOUR = 3600
+
+GEOD = Geod(ellps="WGS84")
+DEGREE_M = 111_200.0
+
+
+def apart_m(one: Point, other: Point) -> float:
+    return 0.0 if one == other else GEOD.inv(*one, *other)[2]
+
+
+def same_place(one: Point, other: Point) -> bool:
+    return apart_m(one, other) <= PLACE_M
+
+
+def distances_along_m(line: Floats) -> Floats:
+    along_m = np.zeros(len(line))
+    np.cumsum(GEOD.line_lengths(line[:, 0], line[:, 1]), out=along_m[1:])
+    return along_m
+
+
+def offsets_m(lon: Floats, lat: Floats, from_lon: Floats | float, from_lat: Floats | float) -> tuple[Floats, Floats]:
+    """Metres east and north, to 1%: enough to tell whether near points coincide, and far quicker than geodesics."""
+    east = (lon - from_lon + 180) % 360 - 180
+    return east * (DEGREE_M * math.cos(math.radians(lat[0]))), (lat - from_lat) * DEGREE_M

@@ -1,0 +1,95 @@
+"""The exported legs, events and customers, gathered into trips."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+from railhop.check.fields import WAY_OUT, Feature, read_features
+from railhop.check.measure import Point, distances_along_m
+from railhop.errors import InputError
+
+
+class Step:
+    """What legs and events have in common."""
+
+    def __init__(self, feature: Feature) -> None:
+        self.record = feature
+        self.drone, self.sequence = feature.count("drone"), feature.count("sequence")
+        self.start_s, self.end_s = feature.seconds("start_s"), feature.seconds("end_s")
+        self.start_wh, self.end_wh = feature.number("energy_start_wh"), feature.number("energy_end_wh")
+        self.duration_s, self.used_wh = self.end_s - self.start_s, self.start_wh - self.end_wh
+        self.name = f"drone {self.drone}, trip {self.sequence}"
+
+
+class Leg(Step):
+    def __init__(self, feature: Feature) -> None:
+        super().__init__(feature)
+        self.number = feature.count("leg")
+        self.name += f", leg {self.number}"
+        self.is_ride = feature.choice("mode", "fly", "ride") == "ride"
+        self.line = feature.positions(feature.only_part("LineString"), 2)
+        self.along_m = distances_along_m(self.line)
+        self.length_m = float(self.along_m[-1])
+        self.first: Point = tuple(self.line[0].tolist())
+        self.last: Point = tuple(self.line[-1].tolist())
+
+
+class Event(Step):
+    def __init__(self, feature: Feature) -> None:
+        super().__init__(feature)
+        self.kind = feature.choice("kind", "recharge", "wait", "drop")
+        self.name += f", {self.kind} at {self.start_s:.1f} s"
+        self.place = feature.point()
+
+
+class Customer:
+    def __init__(self, feature: Feature) -> None:
+        self.record = feature
+        self.id = feature.text("customer_id")
+        self.place = feature.point()
+        self.served = feature.choice("status", "served", "unserved") == "served"
+        self.weight_kg = feature.optional("weight_kg", feature.amount) or 0.0
+        self.ready_s = feature.optional("ready_s", feature.number)
+
+
+@dataclass(frozen=True)
+class Trip:
+    drone: int
+    sequence: int
+    legs: list[Leg]  # by number; never empty
+    events: list[Event]  # by time
+
+    @property
+    def name(self) -> str:
+        return f"drone {self.drone}, trip {self.sequence}"
+
+    @property
+    def customer_id(self) -> str:
+        return self.legs[0].record.text("customer_id")
+
+    @property
+    def scheme(self) -> str:
+        return "transit" if any(leg.is_ride for leg in self.legs) else "direct"
+
+    def events_of(self, kind: str) -> list[Event]:
+        return [event for event in self.events if event.kind == kind]
+
+
+def read_trips(folder: Path) -> tuple[list[Trip], list[Event]]:
+    """Return the trips by drone and sequence, and the events that belong to none of them."""
+    legs: dict[tuple[int, int], list[Leg]] = defaultdict(list)
+    events: dict[tuple[int, int], list[Event]] = defaultdict(list)
+    for leg in sorted(map(Leg, read_features(folder / "schedule.geojson")), key=lambda leg: leg.number):
+        legs[leg.drone, leg.sequence].append(leg)
+    for event in sorted(map(Event, read_features(folder / "events.geojson")), key=lambda event: event.start_s):
+        events[event.drone, event.sequence].append(event)
+    trips = [Trip(*key, legs[key], events.pop(key, [])) for key in sorted(legs)]
+    return trips, [event for strays in events.values() for event in strays]
+
+
+def read_customers(folder: Path) -> dict[str, Customer]:
+    customers: dict[str, Customer] = {}
+    for customer in map(Customer, read_features(folder / "customers.geojson")):
+        if customers.setdefault(customer.id, customer) is not customer:
+            raise InputError(f"{customer.record.place}: customer '{customer.id}' is listed twice. {WAY_OUT}")
+    return customers

@@ -1,0 +1,92 @@
+"""Read one study's results and run every check on them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from railhop.check.accounts import check_customer, check_summary, check_visits
+from railhop.check.boarding import Boarding
+from railhop.check.clock import Clock
+from railhop.check.cover import Cover
+from railhop.check.fields import read_record
+from railhop.check.fleet import check_fleet, depot_of
+from railhop.check.flights import check_joins, check_legs, find_delivery
+from railhop.check.measure import TIME_S
+from railhop.check.plan import Trip, read_customers, read_trips
+from railhop.check.rides import Ride, follow_ride
+from railhop.check.rules import read_rules
+from railhop.check.vehicles import read_runs
+from railhop.errors import InputError
+
+
+def check_results(folder: Path) -> list[str]:
+    """Return the reasons why the plan in `folder` cannot be flown as written: none if it can.
+
+    Raise InputError if the folder holds no results, or one of its files is missing or damaged.
+    """
+    try:
+        is_result = any((folder / name).is_file() for name in ("summary.json", "schedule.geojson"))
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be opened ({error.strerror}).") from None
+    if not is_result:
+        raise InputError(f"{folder}: holds no study's results. Give a folder such as results/STUDY.")
+    return [f"{fault}." for fault in Replay(folder).faults()]
+
+
+class Replay:
+    def __init__(self, folder: Path) -> None:
+        self.summary = read_record(folder / "summary.json")
+        self.clock = Clock(self.summary)
+        self.rules = read_rules(folder)
+        self.cover = Cover(folder)
+        self.runs = read_runs(folder)
+        self.customers = read_customers(folder)
+        self.trips, self.stray_events = read_trips(folder)
+
+    def faults(self) -> Iterator[str]:
+        for trip in self.trips:
+            yield from self._check_labels(trip)
+            yield from self._check_trip(trip)
+        for event in self.stray_events:
+            yield f"{event.name}: the schedule has no such trip"
+        yield from check_fleet(self.trips, self.rules, self.clock)
+        yield from check_visits(self.trips, self.customers)
+        yield from check_summary(self.summary, self.trips, self.customers, self.rules.drone, self.clock)
+
+    def _check_labels(self, trip: Trip) -> Iterator[str]:
+        for step in (*trip.legs, *trip.events):
+            if step.duration_s < -TIME_S:
+                yield f"{step.name}: ends before it starts"
+            for fault in self.clock.disagreements(step.record, "start", "end"):
+                yield f"{step.name}: {fault}"
+        customer_id, scheme = trip.customer_id, trip.scheme
+        for leg in trip.legs:
+            if (leg.record.text("customer_id"), leg.record.text("scheme")) != (customer_id, scheme):
+                yield f"{leg.name}: should be labelled as part of a {scheme} trip to customer '{customer_id}'"
+
+    def _check_trip(self, trip: Trip) -> Iterator[str]:
+        """Stop at a fault that leaves the later checks without a footing."""
+        followed = {leg: follow_ride(leg, self.runs, self.clock) for leg in trip.legs if leg.is_ride}
+        yield from (f"{leg.name}: {fault}" for leg, fault in followed.items() if isinstance(fault, str))
+        numbers = [leg.number for leg in trip.legs]
+        if numbers != list(range(1, len(numbers) + 1)):
+            yield f"{trip.name}: has legs {', '.join(map(str, numbers))}, so one is missing or repeated"
+            return
+        if trip.legs[0].is_ride or trip.legs[-1].is_ride:
+            yield f"{trip.name}: does not start and end with a flight"
+            return
+        customer = self.customers.get(trip.customer_id)
+        if customer is None:
+            yield f"{trip.name}: customers.geojson has no customer '{trip.customer_id}'"
+            return
+        drone = self.rules.drone
+        delivery = find_delivery(trip, customer, drone)
+        if delivery is None:
+            yield f"{trip.name}: does not fly to customer '{customer.id}' and on from there"
+            return
+        yield from check_legs(trip, delivery, customer.weight_kg, drone)
+        yield from check_joins(trip, delivery, drone)
+        yield from check_customer(trip, delivery, customer, self.rules, self.clock)
+        rides = [ride for ride in followed.values() if isinstance(ride, Ride)]
+        depot = depot_of(trip.drone, self.rules)
+        if depot and len(rides) == len(followed):
+            yield from Boarding(trip, rides, delivery, depot.p_d, self.rules, self.cover).faults()

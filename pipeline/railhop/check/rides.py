@@ -1,0 +1,66 @@
+"""Is the vehicle where each ride says, when it says?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from railhop.check.clock import Clock
+from railhop.check.measure import PLACE_M, TIME_S, Point, offsets_m, same_place
+from railhop.check.plan import Leg
+from railhop.check.vehicles import Call, Run, RunKey, run_key
+
+BOW = 0.0005  # of its length: how far a segment that is straight on the planner's plane may lie from the geodesic
+
+
+@dataclass(frozen=True)
+class Ride:
+    """A leg that its vehicle really drives, and the calls where that vehicle stands as the leg starts and ends."""
+
+    leg: Leg
+    run: Run
+    start_calls: list[Call]
+    end_calls: list[Call]
+
+
+def follow_ride(leg: Leg, runs: dict[RunKey, Run], clock: Clock) -> Ride | str:
+    """Return the ride, or the reason why no vehicle drives it."""
+    run = runs.get(run_key(leg.record))
+    if run is None or run.route_id != leg.record.text("route_id"):
+        trip_id, route_id, day, start = map(leg.record.text, ("trip_id", "route_id", "service_date", "run_start"))
+        return f"the timetable has no run of trip '{trip_id}' on route '{route_id}' on {day} at {start}"
+    if not run.keeps_order:
+        return f"the times of trip '{run.trip_id}' run backwards"
+    due_s = clock.service_day_s(run.service_date, run.zone) + run.run_start_s
+    if abs(run.departure_s[0] - due_s) > TIME_S:
+        return f"trip '{run.trip_id}' is timed from {run.departure_s[0]:.1f} s, but its run_start means {due_s:.1f} s"
+    if leg.start_s < run.arrival_s[0] - TIME_S or leg.end_s > run.departure_s[-1] + TIME_S:
+        return f"trip '{run.trip_id}' only runs from {run.arrival_s[0]:.1f} s to {run.departure_s[-1]:.1f} s"
+
+    start_calls, end_calls = _calls_at(run, leg.start_s, leg.first), _calls_at(run, leg.end_s, leg.last)
+    slack_m = PLACE_M + BOW * run.track.longest_segment_m
+    starts_m = [call.along_m for call in start_calls]
+    for end, at_s, point, calls in (
+        ("start", leg.start_s, leg.first, starts_m),
+        ("end", leg.end_s, leg.last, end_calls),
+    ):
+        if not calls:
+            along_m, gap_m = run.track.approaches(point, *run.stretch_m(at_s))
+            if gap_m.min() > slack_m:
+                return f"at {at_s:.1f} s the vehicle is {gap_m.min():,.1f} m from the ride's {end}"
+            if end == "start":
+                starts_m = along_m[gap_m <= gap_m.min() + PLACE_M].tolist()
+    if not any(_follows_track(leg, run, start_m, slack_m) for start_m in starts_m):
+        return "the ride's line does not follow the vehicle's track forwards"
+    return Ride(leg, run, start_calls, end_calls)
+
+
+def _calls_at(run: Run, at_s: float, point: Point) -> list[Call]:
+    calls = (run.track.calls[call] for call in run.calls_at(at_s))
+    return [call for call in calls if same_place(call.standing, point)]
+
+
+def _follows_track(leg: Leg, run: Run, start_m: float, slack_m: float) -> bool:
+    """Laid along the track from `start_m`, does each vertex lie on it, and the last where the vehicle then is?"""
+    least_m, most_m = run.stretch_m(leg.end_s)
+    gaps_m = np.hypot(*offsets_m(*run.track.points_at(start_m + leg.along_m), leg.line[:, 0], leg.line[:, 1]))
+    return least_m - slack_m <= start_m + leg.length_m <= most_m + slack_m and gaps_m.max() <= 2 * slack_m

@@ -1,0 +1,96 @@
+"""The settings that a plan must obey, from a result's config.yaml and depot.geojson."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from railhop.check.fields import WAY_OUT, Record, read_features, read_record
+from railhop.check.measure import Point, same_place
+from railhop.errors import InputError
+
+
+@dataclass(frozen=True)
+class Drone:
+    speed_kmh: float
+    battery_wh: float
+    reserve_wh: float
+    power_w: float
+    charge_w: float
+    takeoff_s: float
+    landing_s: float
+    takeoff_wh: float
+    landing_wh: float
+    drop_s: float
+    payload_w_per_kg: float
+
+
+@dataclass(frozen=True)
+class Depot:
+    id: str
+    place: Point
+    drones: range
+    p_d: Point | None
+
+
+@dataclass(frozen=True)
+class Rules:
+    drone: Drone
+    max_payload_kg: float | None
+    depots: list[Depot]
+    closed_route: bool
+    horizon_s: float
+    operating_hours_s: tuple[int, int] | None  # from midnight, on the clock
+    ride_through: bool
+    stops_only: bool
+    margin_s: float
+    transfer_s: float
+    transfer_m: float
+    max_transfers: int | None
+
+
+def read_rules(folder: Path) -> Rules:
+    config = read_record(folder / "config.yaml")
+    studies = config.record("studies").values
+    if len(studies) != 1:
+        raise config.wrong("studies", "one study")
+    study = Record(next(iter(studies.values())), config.place)
+    drone = study.record("drone")
+    drone.number("speed_kmh", low=1e-9)
+    return Rules(
+        drone=Drone(**{field.name: drone.amount(field.name) for field in fields(Drone)}),
+        max_payload_kg=drone.optional("max_payload_kg", drone.amount),
+        depots=_read_depots(study, folder / "depot.geojson"),
+        closed_route=study.choice("model", "closed_route", "network") == "closed_route",
+        horizon_s=study.amount("horizon_days") * 86_400,
+        operating_hours_s=_read_hours(study) if study.has("operating_hours") else None,
+        ride_through=not study.has("covered") or study.record("covered").flag("ride_through"),
+        stops_only=study.flag("stops_only"),
+        margin_s=study.amount("margin_s"),
+        transfer_s=study.amount("transfer_s"),
+        transfer_m=study.amount("transfer_m"),
+        max_transfers=study.optional("max_transfers", study.count),
+    )
+
+
+def _read_hours(study: Record) -> tuple[int, int]:
+    given = study.sequence("operating_hours")
+    if len(given) != 2:
+        raise study.wrong("operating_hours", "two times")
+    hours = Record({"opening time": given[0], "closing time": given[1]}, study.place)
+    return hours.time_of_day_s("opening time"), hours.time_of_day_s("closing time")
+
+
+def _read_depots(study: Record, path: Path) -> list[Depot]:
+    drawn = {feature.text("depot"): feature for feature in read_features(path)}
+    several = study.has("depots")
+    if several and not study.sequence("depots"):
+        raise study.wrong("depots", "one or more depots")
+    depots, first_drone = [], 1
+    for number, depot in enumerate(study.records("depots") if several else [study.record("depot")], 1):
+        name = depot.optional("id", depot.text) or (str(number) if several else "depot")
+        drones = (depot if depot.has("drones") else study).count("drones")
+        if name not in drawn or not same_place(drawn[name].point(), depot.lon_lat()):
+            raise InputError(f"{path}: depot '{name}' is not where config.yaml puts it. {WAY_OUT}")
+        p_d = drawn[name].lon_lat("p_d_") if drawn[name].has("p_d_lon") else None
+        depots.append(Depot(name, depot.lon_lat(), range(first_drone, first_drone + drones), p_d))
+        first_drone += drones
+    return depots
