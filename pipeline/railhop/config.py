@@ -111,6 +111,8 @@ def parse_config(config: Mapping[str, Any]) -> Config:
 
 def parse_study(settings: Any, place: str = "study") -> Study:
     """Check one study's settings, and every point of its sweep."""
+    if isinstance(settings, Study):
+        return settings
     try:
         study = Study.model_validate(_tidy(settings))
     except ValidationError as error:

@@ -1,7 +1,7 @@
 """The table of round trips: plain arrays, the one seam between geography and scheduling."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +49,10 @@ class TripTable:
     def rows(self, customer: int, depot: int = 0) -> slice:
         cell = depot * self.customer_count + customer
         return slice(int(self.first_row[cell]), int(self.first_row[cell + 1]))
+
+    def only(self, chosen: Bools) -> "TripTable":
+        """The same table, in which the other customers' parcels are never ready."""
+        return replace(self, ready_s=np.where(chosen, self.ready_s, np.inf))
 
     @classmethod
     def from_lists(

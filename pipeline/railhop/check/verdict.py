@@ -1,0 +1,16 @@
+"""Stop on a schedule that cannot be flown."""
+
+from pathlib import Path
+
+from railhop.check.replay import check_results
+from railhop.errors import InputError
+
+MOST_REASONS_SHOWN = 50
+
+
+def require_flyable(folder: Path) -> None:
+    if reasons := check_results(folder):
+        shown = reasons[:MOST_REASONS_SHOWN]
+        if len(reasons) > len(shown):
+            shown.append(f"and {len(reasons) - len(shown):,} more")
+        raise InputError("\n  ".join([f"{folder}: this schedule cannot be flown.", *shown]))

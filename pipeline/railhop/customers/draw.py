@@ -1,0 +1,76 @@
+"""Random customers, spread evenly over the ground."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from railhop.customers.locate import measure
+from railhop.customers.zones import zones
+from railhop.errors import SettingError
+from railhop.layers import read_layer
+from railhop.route.closed import ClosedRoutes
+from railhop.route.links import Track
+from railhop.route.plane import flight_m, scale, to_lon_lat, to_plane
+from railhop.study import Customers, Drone, Layer
+from railhop.table import Bools, Floats
+
+BATCH = 1024  # fixed, so that a longer list of one seed begins with the shorter
+
+
+def draw_customers(wanted: Customers, drone: Drone, crs: str, track: Track, closed: ClosedRoutes) -> pd.DataFrame:
+    """Return a table as `read_customers` does."""
+    depot_xy = closed.depot_xy
+    accepts: Callable[[Floats], Bools]
+    if wanted.area:
+        region, accepts = _read_area(wanted.area, crs), lambda xy: np.ones(len(xy), dtype=bool)
+    elif wanted.radius_km:
+        radius_m = wanted.radius_km * 1000
+        region, accepts = (
+            _around(depot_xy, radius_m),
+            lambda xy: flight_m(xy[:, None], depot_xy).min(axis=1) <= radius_m,
+        )
+    else:
+        region = _around(depot_xy, drone.range_m / 2)
+        region |= _around(track.stop_xy[closed.platforms["stop"].to_numpy()], drone.range_m)
+
+        def accepts(xy: Floats) -> Bools:
+            each_depot = [zones(measure(xy, track, closed, depot), drone) != "none" for depot in closed.depots.index]
+            return np.logical_or.reduce(each_depot)
+
+    count = wanted.random or 0
+    lon, lat = to_lon_lat(crs, _sample(region, accepts, count, wanted.seed)).round(7).T
+    names = pd.Series([f"C{number:02}" for number in range(1, count + 1)], dtype=str)
+    return pd.DataFrame({"customer_id": names, "lon": lon, "lat": lat, "weight_kg": np.nan, "ready": ""})
+
+
+def _around(centres: Floats, radius_m: float) -> shapely.Geometry:
+    """A polygon that holds every point so near to a centre."""
+    return shapely.union_all(shapely.buffer(shapely.points(centres), 1.05 * radius_m * scale(centres), quad_segs=4))
+
+
+def _read_area(area: Layer, crs: str) -> shapely.Geometry:
+    layer = read_layer(Path(area.path), key="customers.area", layer=area.layer, crs=area.crs)
+    shapes = shapely.transform(layer.geometry.dropna().to_numpy(), lambda points: to_plane(crs, points))
+    region = shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
+    if not region.area > 0:
+        raise SettingError("customers.area", f"{area.path} has no polygon to draw within. Give a polygon layer.")
+    return shapely.buffer(region, 0)
+
+
+def _sample(region: shapely.Geometry, accepts: Callable[[Floats], Bools], count: int, seed: int) -> Floats:
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(region))
+    corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+    share = shapely.area(triangles) / shapely.area(triangles).sum()
+    least_scale = scale(np.array([region.distance(shapely.Point(0, 0)), 0]))
+    random = np.random.default_rng(seed)
+    found, total = [np.empty((0, 2))], 0
+    while total < count:
+        weights = random.dirichlet(np.ones(3), BATCH)
+        xy = np.einsum("pc,pca->pa", weights, corners[random.choice(len(share), BATCH, p=share)])
+        xy = xy[random.random(BATCH) <= (least_scale / scale(xy)) ** 2]  # the plane enlarges far ground
+        found.append(xy[accepts(xy)])
+        total += len(found[-1])
+    return np.vstack(found)[:count]

@@ -1,0 +1,25 @@
+"""The paper's delivery areas A1 and A2 (eqs. 3 and 9, with Remark 2)."""
+
+import numpy as np
+import pandas as pd
+
+from railhop.study import Drone
+from railhop.table import Floats
+
+
+def trip_wh(drone: Drone, load_kg: Floats | float, out_m: Floats, back_m: Floats) -> Floats:
+    """The energy of a trip that flies so far with its parcel, and so far without."""
+    return drone.fixed_wh + drone.wh_per_m(load_kg) * out_m + drone.wh_per_m() * back_m
+
+
+def spare_wh(distances: pd.DataFrame, drone: Drone, load_kg: Floats | float = 0.0) -> tuple[Floats, Floats]:
+    """What the direct and the transit formula leave above the reserve. A point is in the zone where that is >= 0."""
+    d_0, d_d, d_r, d_s = distances[["d_0_m", "d_d_m", "d_r_m", "d_s_m"]].to_numpy().T
+    usable_wh = drone.battery_wh - drone.reserve_wh
+    transit_wh = np.nan_to_num(trip_wh(drone, load_kg, d_0 + d_r, d_s + d_0), nan=np.inf)
+    return usable_wh - trip_wh(drone, load_kg, d_d, d_d), usable_wh - transit_wh
+
+
+def zones(distances: pd.DataFrame, drone: Drone, load_kg: Floats | float = 0.0) -> np.ndarray:
+    direct_wh, transit_wh = spare_wh(distances, drone, load_kg)
+    return np.array(["none", "A1", "A2", "both"])[(direct_wh >= 0) + 2 * (transit_wh >= 0)]

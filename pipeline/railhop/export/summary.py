@@ -1,0 +1,104 @@
+"""A study's figures and warnings, for summary.json."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from railhop import __version__
+from railhop.customers.scene import Scene
+from railhop.export.places import routes_in_use
+from railhop.export.timeline import Timeline
+from railhop.feed.route_types import is_metro
+from railhop.study import Study
+
+FORMAT_VERSION = 1
+ACTIVITY = {
+    "fly": "flying",
+    "drop": "flying",
+    "ride": "riding",
+    "aboard": "riding",
+    "wait": "waiting",
+    "recharge": "charging",
+}
+
+
+def summarise(name: str, scene: Scene, study: Study, timeline: Timeline) -> dict[str, Any]:
+    schedule, trips, timetable, clock = timeline.schedule, timeline.trips, scene.timetable, timeline.clock
+    reasons, makespan_s, bound_s = schedule.outcomes["reason"], schedule.makespan_s, schedule.lower_bound_s
+    ready_s = scene.located.customers["ready_s"].fillna(0.0).clip(lower=0).to_numpy()[schedule.trips["customer"]]
+    waited_s = trips["delivery_s"] - ready_s
+    return {
+        "study": name,
+        "model": study.model,
+        "solver": schedule.solver,
+        "date": timetable.date,
+        "start": clock.wall_times([0])[0],
+        "timezone": timetable.timezone,
+        "start_utc_offset_s": int(pd.Timestamp(clock.start).utcoffset().total_seconds()),
+        "served": len(trips),
+        "unserved": len(reasons) - len(trips),
+        "served_by_scheme": {scheme: int((trips["scheme"] == scheme).sum()) for scheme in ("direct", "transit")},
+        "unserved_by_reason": reasons[reasons != ""].value_counts().sort_index().to_dict(),
+        "makespan_s": round(makespan_s, 3),
+        "finish": clock.wall_times([makespan_s])[0],
+        "energy_wh": round(float(trips["energy_wh"].sum()), 3),
+        "optimal": schedule.optimal,
+        "table_pruned": study.model == "network" and study.pruning.time_step_s > 0,
+        "lower_bound_s": None if bound_s is None else round(bound_s, 3),
+        "gap": None if bound_s is None else round(1 - bound_s / makespan_s, 6) if makespan_s else 0.0,
+        "solve_s": round(schedule.solve_s, 6),
+        "order_to_delivery_mean_s": round(waited_s.mean(), 3) if len(trips) else None,
+        "order_to_delivery_worst_s": round(waited_s.max(), 3) if len(trips) else None,
+        "most_drones_on_one_vehicle": _most_aboard(timeline.rides),
+        "drones": _time_shares(study, timeline),
+        "routes": routes_in_use(scene, study)["route_id"].tolist(),
+        "feeds": timetable.feeds,
+        "railhop_version": __version__,
+        "format_version": FORMAT_VERSION,
+        "warnings": [*timetable.warnings, *scene.closed.warnings, *_cautions(scene, study)],
+    }
+
+
+def _most_aboard(rides: pd.DataFrame) -> int:
+    moments = pd.concat(
+        rides[["run"]].assign(time_s=rides[end].round(3), change=change)
+        for end, change in (("start_s", 1), ("end_s", -1))
+    )
+    aboard = moments.sort_values(["run", "time_s", "change"])["change"].cumsum()
+    return int(aboard.to_numpy().max(initial=min(len(rides), 1)))
+
+
+def _time_shares(study: Study, timeline: Timeline) -> list[dict[str, Any]]:
+    spans = pd.concat([timeline.steps, timeline.recharges()])
+    drones = pd.DataFrame({"depot": np.repeat([depot.id for depot in study.bases], study.fleet)})
+    drones.index = pd.RangeIndex(1, len(drones) + 1, name="drone")
+    drones["trips"] = timeline.trips.groupby("drone").size().reindex(drones.index, fill_value=0)
+    share = (spans["end_s"] - spans["start_s"]) / (timeline.schedule.makespan_s or 1)
+    activities = list(dict.fromkeys(ACTIVITY.values()))
+    for activity in activities:
+        doing = share.where(spans["kind"].map(ACTIVITY) == activity, 0.0)
+        drones[activity] = doing.groupby(spans["drone"]).sum().reindex(drones.index, fill_value=0.0)
+    drones["idle"] = (1 - drones[activities].sum(axis=1)).clip(lower=0)
+    return drones.round(6).reset_index().to_dict("records")
+
+
+def _cautions(scene: Scene, study: Study) -> list[str]:
+    cautions = []
+    routes = routes_in_use(scene, study)
+    metro = routes[routes["route_type"].map(is_metro).astype(bool)]
+    if len(metro) and not study.covered:
+        names = metro["route_short_name"].where(metro["route_short_name"] != "", metro["route_id"]).unique()
+        cautions.append(
+            f"Metro routes are in use ({', '.join(names)}), and GTFS does not say where their tunnels are."
+            " Without `covered`, drones may board and leave underground."
+        )
+    if study.covered and not scene.track.cover.intersects(scene.track.links.union_all()).any():
+        cautions.append(
+            f"The `covered` layer {study.covered.path} covers none of the track. Check the layer and its CRS."
+        )
+    for depot in scene.closed.depots[2 * scene.closed.depots["d_0_m"] > study.drone.range_m].itertuples():
+        cautions.append(
+            f"Depot '{depot.id}' is {depot.d_0_m / 1000:.1f} km from the track, too far to fly there and back."
+        )
+    return cautions

@@ -1,0 +1,111 @@
+"""A schedule as the rows of its result files: trips, legs and events."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from railhop.clock import Clock
+from railhop.customers.scene import Scene
+from railhop.export.files import DEGREE_DECIMALS, degrees, rounded
+from railhop.route.plane import flight_m
+from railhop.schedule import Schedule
+from railhop.study import SECONDS_PER_HOUR, Drone
+from railhop.table import DIRECT, Floats
+
+WHO = ["drone", "depot", "sequence", "customer_id"]
+WHEN = ["start", "end", "start_s", "end_s", "energy_start_wh", "energy_end_wh"]
+RUN = ["feed", "route_id", "trip_id", "service_date", "run_start"]
+
+
+class Timeline:
+    def __init__(self, scene: Scene, schedule: Schedule, drone: Drone) -> None:
+        self.scene, self.schedule, self.drone = scene, schedule, drone
+        self.clock = Clock(scene.timetable.start, scene.timetable.timezone)
+        flown = schedule.trips
+        self.trips = pd.DataFrame(
+            {
+                "drone": flown["drone"] + 1,
+                "depot": scene.closed.depots["id"].to_numpy()[flown["depot"]],
+                "sequence": flown.groupby("drone").cumcount() + 1,
+                "customer_id": scene.located.customers["customer_id"].to_numpy()[flown["customer"]],
+                "scheme": np.where(flown["row"] == DIRECT, "direct", "transit"),
+                "departure_s": flown["departure_s"],
+                "delivery_s": schedule.delivery_s,
+                "return_s": flown["return_s"],
+                "energy_start_wh": flown["energy_start_wh"],
+                "energy_end_wh": flown["energy_start_wh"] - flown["energy_wh"],
+                "energy_wh": flown["energy_wh"],
+            }
+        )
+        for moment in ("departure", "delivery", "return"):
+            self.trips[moment] = self.clock.wall_times(self.trips[f"{moment}_s"])
+        steps = schedule.steps.join(self.trips[[*WHO, "scheme", "energy_start_wh"]], on="trip")
+        steps["energy_end_wh"] = steps["energy_start_wh"] - steps.groupby("trip")["used_wh"].cumsum()
+        steps["energy_start_wh"] = steps.groupby("trip")["energy_end_wh"].shift().fillna(steps["energy_start_wh"])
+        self.steps = steps
+        self.rides = steps[steps["kind"] == "ride"]
+
+    def runs(self) -> pd.DataFrame:
+        """The runs ridden, by their row in the timetable."""
+        timetable = self.scene.timetable
+        runs = timetable.runs.loc[np.unique(self.rides["run"])].join(timetable.trips, on="trip")
+        return runs.join(timetable.routes[["feed", "route_id", "timezone"]], on="route")
+
+    def legs(self) -> tuple[pd.DataFrame, np.ndarray]:
+        runs = self.runs()
+        legs = self.steps[self.steps["kind"].isin(["fly", "ride"])].join(runs[[*RUN, "pattern"]], on="run")
+        legs = self._timed(legs.assign(mode=legs["kind"], leg=legs.groupby("trip").cumcount() + 1))
+        tracks = {pattern: self._track(pattern) for pattern in runs["pattern"].unique()}
+        paths = [
+            _stretch(*tracks[leg.pattern], leg.from_m, leg.to_m)
+            if leg.kind == "ride"
+            else np.array([[leg.from_x, leg.from_y], [leg.to_x, leg.to_y]])
+            for leg in legs[["kind", "pattern", "from_m", "to_m", "from_x", "from_y", "to_x", "to_y"]].itertuples()
+        ]
+        xy = np.vstack([np.empty((0, 2)), *paths])
+        leg = np.repeat(np.arange(len(paths)), np.array([len(path) for path in paths], dtype=int))
+        within = leg[1:] == leg[:-1]
+        legs["distance_m"] = np.bincount(leg[1:][within], flight_m(xy[1:], xy[:-1])[within], len(paths)).astype(float)
+        lon_lat = degrees(self.scene.timetable.crs, xy)
+        moves = within & (lon_lat[1:] != lon_lat[:-1]).any(axis=1)
+        still = np.setdiff1d(leg, leg[1:][moves])
+        lon_lat[np.searchsorted(leg, still), 1] += 10.0**-DEGREE_DECIMALS  # GIS tools reject a line of one point
+        columns = [*WHO, "leg", "scheme", "mode", *WHEN, "distance_m", *RUN]
+        return rounded(legs[columns]), shapely.linestrings(lon_lat.round(DEGREE_DECIMALS), indices=leg)
+
+    def recharges(self) -> pd.DataFrame:
+        trips = self.trips
+        before = trips.groupby("drone")[["return_s", "energy_end_wh"]].shift()
+        charge_s = (self.drone.battery_wh - before["energy_end_wh"]) / self.drone.charge_w * SECONDS_PER_HOUR
+        depot_xy = self.scene.closed.depot_xy[self.schedule.trips["depot"]]
+        recharges = trips[WHO].assign(
+            kind="recharge",
+            start_s=before["return_s"],
+            end_s=np.minimum(trips["departure_s"], before["return_s"] + charge_s),
+            energy_start_wh=before["energy_end_wh"],
+            energy_end_wh=trips["energy_start_wh"],
+            to_x=depot_xy[:, 0],
+            to_y=depot_xy[:, 1],
+            to_stop=-1,
+        )
+        return recharges[recharges["energy_end_wh"] > recharges["energy_start_wh"] + 1e-7]
+
+    def events(self) -> tuple[pd.DataFrame, np.ndarray]:
+        standing = self.steps[self.steps["kind"].isin(["wait", "aboard", "drop"])].replace({"kind": {"aboard": "wait"}})
+        events = pd.concat([self.recharges(), standing]).sort_values(["drone", "sequence"], kind="stable")
+        events = self._timed(events.join(self.scene.timetable.stops[["stop_id", "stop_name"]], on="to_stop"))
+        points = shapely.points(degrees(self.scene.timetable.crs, events[["to_x", "to_y"]]))
+        return rounded(events[[*WHO, "kind", *WHEN, "stop_id", "stop_name"]]), points
+
+    def _timed(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows.assign(start=self.clock.wall_times(rows["start_s"]), end=self.clock.wall_times(rows["end_s"]))
+
+    def _track(self, pattern: int) -> tuple[Floats, Floats]:
+        xy = shapely.get_coordinates(self.scene.timetable.patterns.geometry.iloc[pattern])
+        return xy, np.append(0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T)))
+
+
+def _stretch(xy: Floats, along_m: Floats, from_m: float, to_m: float) -> Floats:
+    between = along_m[np.searchsorted(along_m, from_m + 0.02) : np.searchsorted(along_m, to_m - 0.02)]
+    places_m = np.concatenate([[from_m], between, [to_m]])
+    return np.column_stack([np.interp(places_m, along_m, axis) for axis in xy.T])

@@ -1,0 +1,22 @@
+"""The nearest open track and the nearest platform."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from railhop.route.links import segment_lines
+from railhop.table import Floats, Ints
+
+
+def nearest_of(candidates: np.ndarray, xy: Floats) -> Ints:
+    """For each point, the first of the geometries nearest to it."""
+    point, found = shapely.STRtree(candidates).query_nearest(shapely.points(xy))
+    first = np.full(len(xy), len(candidates))
+    np.minimum.at(first, point, found)
+    return first
+
+
+def nearest_on_track(segments: pd.DataFrame, xy: Floats) -> Floats:
+    lines = segment_lines(segments)
+    connectors = shapely.shortest_line(lines[nearest_of(lines, xy)], shapely.points(xy))
+    return shapely.get_coordinates(connectors)[::2]
