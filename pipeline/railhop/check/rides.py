@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railhop.check.clock import Clock
-from railhop.check.measure import PLACE_M, TIME_S, Point, offsets_m, same_place
+from railhop.check.measure import PLACE_M, TIME_S, Point, apart_m, offsets_m, same_place
 from railhop.check.plan import Leg
 from railhop.check.vehicles import Call, Run, RunKey, run_key
 
@@ -38,20 +38,24 @@ def follow_ride(leg: Leg, runs: dict[RunKey, Run], clock: Clock) -> Ride | str:
 
     start_calls, end_calls = _calls_at(run, leg.start_s, leg.first), _calls_at(run, leg.end_s, leg.last)
     slack_m = PLACE_M + BOW * run.track.longest_segment_m
-    starts_m = [call.along_m for call in start_calls]
-    for end, at_s, point, calls in (
-        ("start", leg.start_s, leg.first, starts_m),
-        ("end", leg.end_s, leg.last, end_calls),
-    ):
-        if not calls:
-            along_m, gap_m = run.track.approaches(point, *run.stretch_m(at_s))
-            if gap_m.min() > slack_m:
-                return f"at {at_s:.1f} s the vehicle is {gap_m.min():,.1f} m from the ride's {end}"
-            if end == "start":
-                starts_m = along_m[gap_m <= gap_m.min() + PLACE_M].tolist()
-    if not any(_follows_track(leg, run, start_m, slack_m) for start_m in starts_m):
-        return "the ride's line does not follow the vehicle's track forwards"
-    return Ride(leg, run, start_calls, end_calls)
+    starts_m = [call.along_m for call in start_calls] or _passes_m(run, leg.start_s, leg.first, slack_m)
+    if not starts_m:
+        return _elsewhere(run, leg.start_s, leg.first, "start")
+    if any(_follows_track(leg, run, start_m, slack_m) for start_m in starts_m):
+        return Ride(leg, run, start_calls, end_calls)
+    if not _passes_m(run, leg.end_s, leg.last, slack_m):
+        return _elsewhere(run, leg.end_s, leg.last, "end")
+    return "the ride's line does not follow the vehicle's track forwards"
+
+
+def _elsewhere(run: Run, at_s: float, point: Point, end: str) -> str:
+    return f"at {at_s:.1f} s the vehicle is {apart_m(run.place_at(at_s), point):,.1f} m from the ride's {end}"
+
+
+def _passes_m(run: Run, at_s: float, point: Point, slack_m: float) -> list[float]:
+    """How far along its track the vehicle is, if it is at this point then. A hop of no duration may give several."""
+    along_m, gap_m = run.track.approaches(point, *run.stretch_m(at_s))
+    return along_m[gap_m <= min(slack_m, gap_m.min() + PLACE_M)].tolist()
 
 
 def _calls_at(run: Run, at_s: float, point: Point) -> list[Call]:

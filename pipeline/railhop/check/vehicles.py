@@ -98,6 +98,10 @@ class Run:
         """The least and the most that it can have driven by then, given the rounding of times."""
         return self._driven_m(at_s - TIME_S, -1) - PLACE_M, self._driven_m(at_s + TIME_S, 1) + PLACE_M
 
+    def place_at(self, at_s: float) -> Point:
+        lon, lat = self.track.points_at(np.array([self._driven_m(at_s, 0)]))
+        return lon.item(), lat.item()
+
     def _driven_m(self, at_s: float, doubt: int) -> float:
         calls, reached = self.track.calls, max(bisect_right(self.arrival_s, at_s) - 1, 0)
         if at_s <= self.departure_s[reached] or reached == len(calls) - 1:
