@@ -1,0 +1,111 @@
+"""Flight only, the closed route and the network, side by side on the same customers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from railhop.customers.scene import Scene
+from railhop.errors import SettingError
+from railhop.planning import build_table, first_table_s, plan_study
+from railhop.schedule import Schedule
+from railhop.scheduler.limits import MOST_CUSTOMERS
+from railhop.study import Study
+from railhop.table import Bools, TripTable
+from railhop.trips.round_trips import RoundTrips, Side
+
+SIDES: tuple[Side, ...] = ("flight_only", "closed_route", "network")
+# Flight alone reaches few, so the two ways of riding are also compared without it.
+GROUPS: dict[str, tuple[Side, ...]] = {"all_sides": SIDES, "by_rail": SIDES[1:]}
+
+
+def solve_side(scene: Scene, study: Study, side: Side) -> Schedule:
+    """Plan for the study's customers, fleet and rules, with only what this side may ride."""
+    trips = RoundTrips(scene, study, side)
+    return _plan(trips, build_table(trips, first_table_s(study)))
+
+
+def compare_sides(scene: Scene, study: Study, schedules: Mapping[Side, Schedule]) -> dict[str, Any]:
+    """The content of comparison.json, from a schedule for each of `SIDES`."""
+    served = {side: (schedules[side].outcomes["reason"] == "").to_numpy(dtype=bool) for side in SIDES}
+    common = {group: np.logical_and.reduce([served[side] for side in sides]) for group, sides in GROUPS.items()}
+    times: dict[str, dict[Side, dict[str, Any]]] = {group: {} for group in GROUPS}
+    for side in SIDES:  # side by side, so that only one table is in memory
+        planner = _Replanner(scene, study, side, schedules[side])
+        for group, sides in GROUPS.items():
+            if side in sides and common[group].any():
+                times[group][side] = planner.times(common[group])
+    ids = scene.located.customers["customer_id"]
+    return {
+        "model": study.model,
+        "customers": len(ids),
+        "sides": {side: _reach(schedules[side]) for side in SIDES},
+        "common": {
+            group: {"customers": int(chosen.sum()), "sides": times[group], "customer_ids": ids[chosen].tolist()}
+            for group, chosen in common.items()
+        },
+    }
+
+
+def _plan(trips: RoundTrips, table: TripTable, only: Bools | None = None) -> Schedule:
+    try:
+        return plan_study(trips, table, only, bound=False)
+    except SettingError:
+        if trips.study.solver not in MOST_CUSTOMERS:
+            raise
+    # The solver was chosen for the study's own model, and this side reaches more customers than it can take.
+    study = trips.study.model_copy(update={"solver": "auto"})
+    return plan_study(RoundTrips(trips.scene, study, trips.side), table, only, bound=False)
+
+
+def _reach(schedule: Schedule) -> dict[str, Any]:
+    reasons = schedule.outcomes["reason"]
+    return {
+        "in_reach": int(reasons.isin(["", "horizon"]).sum()),
+        "served": len(schedule.trips),
+        "unserved_by_reason": reasons[reasons != ""].value_counts().sort_index().to_dict(),
+        "solver": schedule.solver,
+    }
+
+
+class _Replanner:
+    """One side's times for some of the customers that it serves. It builds no table or plan twice."""
+
+    def __init__(self, scene: Scene, study: Study, side: Side, own: Schedule) -> None:
+        self.scene, self.study, self.side, self.own = scene, study, side, own
+        self._built: tuple[RoundTrips, TripTable] | None = None
+        self._known: dict[bytes, dict[str, Any]] = {}
+
+    def times(self, chosen: Bools) -> dict[str, Any]:
+        key = chosen.tobytes()
+        if key not in self._known:
+            self._known[key] = self._measure(*self._schedule(chosen), chosen)
+        return dict(self._known[key])
+
+    def _schedule(self, chosen: Bools) -> tuple[str, Schedule]:
+        if chosen.sum() == len(self.own.trips):
+            return "own", self.own
+        if self._built is None:
+            trips = RoundTrips(self.scene, self.study, self.side)
+            self._built = trips, build_table(trips, first_table_s(self.study))
+        again = _plan(*self._built, chosen)
+        # A heuristic may now miss someone. The side's own plan serves them all, and leaving out its other trips
+        # only leaves more in the battery.
+        return ("replanned", again) if len(again.trips) == chosen.sum() else ("trimmed", self.own)
+
+    def _measure(self, origin: str, schedule: Schedule, chosen: Bools) -> dict[str, Any]:
+        trips = schedule.trips.assign(delivery_s=schedule.delivery_s)
+        trips = trips[chosen[trips["customer"]]]
+        ready_s = self.scene.located.customers["ready_s"].fillna(0.0).clip(lower=0).to_numpy()[trips["customer"]]
+        waited_s = trips["delivery_s"] - ready_s
+        figures = {
+            "makespan_s": trips["return_s"].max(),
+            "order_to_delivery_mean_s": waited_s.mean(),
+            "order_to_delivery_median_s": waited_s.median(),
+            "order_to_delivery_worst_s": waited_s.max(),
+            "takeoff_to_delivery_mean_s": (trips["delivery_s"] - trips["departure_s"]).mean(),
+            "round_trip_mean_s": (trips["return_s"] - trips["departure_s"]).mean(),
+            "energy_per_parcel_wh": trips["energy_wh"].mean(),
+        }
+        how = {"plan": origin, "solver": schedule.solver, "optimal": schedule.optimal and origin != "trimmed"}
+        return how | {name: round(float(value), 3) for name, value in figures.items()}
