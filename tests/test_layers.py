@@ -36,6 +36,13 @@ def test_any_format_comes_back_flat_in_lon_lat(tmp_path, name):
     assert_is_the_tunnel(read_layer(tmp_path / name, key="covered"))
 
 
+@pytest.mark.parametrize("name", ["a.gpkg", "a.geojson", "a.shp"])
+def test_a_folder_with_an_exclamation_mark_is_no_archive(tmp_path, name):
+    (tmp_path / "plain").mkdir()
+    tunnel().to_file(tmp_path / "plain" / name)
+    assert_is_the_tunnel(read_layer((tmp_path / "plain").rename(tmp_path / "final!") / name, key="covered"))
+
+
 @pytest.mark.parametrize("folder", ["", "export/tunnels/"])
 def test_a_zipped_shapefile_is_found_at_any_depth(tmp_path, folder):
     tunnel().to_file(tmp_path / "a.shp")

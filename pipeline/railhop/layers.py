@@ -119,7 +119,9 @@ def _sources(path: Path) -> list[str | bytes]:
             if file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
                 return [path.read_text(encoding="utf-16").encode()]
     if path.suffix.lower() != ".zip":
-        return [str(path.absolute())]
+        # pyogrio reads a path as a URL and cuts it at these signs, unless it has a prefix. This one changes nothing.
+        prefix = "/vsisubfile/0," if {"!", ";", "?"} & set(str(path.absolute())) else ""
+        return [f"{prefix}{path.absolute()}"]
     with zipfile.ZipFile(path) as archive:
         members = [PurePosixPath(name) for name in archive.namelist()]
     datasets = {member for member in members if member.suffix.lower() in ZIPPED_SUFFIXES}

@@ -1,0 +1,99 @@
+"""A point for each drone and each ridden vehicle, in each frame of the time slider."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from railhop.export.qgis.frames import Frames, choose_frames
+from railhop.export.qgis.results import Results, as_layer
+from railhop.export.qgis.vehicles import Vehicles
+
+FROM, TO = ["from_lon", "from_lat"], ["to_lon", "to_lat"]
+SPAN = ["drone", "sequence", "customer_id", "start_s", "end_s", "energy_start_wh", "energy_end_wh"]
+NO_RUN = -1
+
+
+@dataclass(frozen=True)
+class Animation:
+    frames: Frames
+    drones: gpd.GeoDataFrame
+    vehicles: gpd.GeoDataFrame
+
+
+def animate(study: Results) -> Animation:
+    vehicles = Vehicles(study.timetable)
+    busy = pd.concat([_legs(study, vehicles), _events(study)]).sort_values(["drone", "start_s", "end_s"])
+    busy = busy.reset_index(drop=True)
+    spans = pd.concat([busy, _pauses(busy), _before_first_trip(study, busy)], ignore_index=True)
+    spans["still"] = (spans.run == NO_RUN) & spans.state.isin(["idle", "wait", "ride"])
+    moving_s = (spans.end_s - spans.start_s)[~spans.still].sum() + (vehicles.end_s - vehicles.start_s).sum()
+    frames = choose_frames(study.start, busy.end_s.to_numpy().max(initial=0), moving_s)
+    return Animation(frames, _drone_positions(spans, vehicles, frames), _vehicle_positions(vehicles, frames))
+
+
+def _legs(study: Results, vehicles: Vehicles) -> pd.DataFrame:
+    schedule = study.layers["schedule"]
+    legs = schedule[SPAN].assign(state=schedule["mode"], run=NO_RUN)
+    legs[FROM] = shapely.get_coordinates(shapely.get_point(schedule.geometry, 0))
+    legs[TO] = shapely.get_coordinates(shapely.get_point(schedule.geometry, -1))
+    rides = legs.state == "ride"
+    legs.loc[rides, "run"] = vehicles.find(schedule[rides])
+    # A trip's first flight includes the take-off and its last the landing, which cover no ground.
+    is_last = schedule.leg == schedule.groupby(["drone", "sequence"]).leg.transform("max")
+    legs["leaves_s"] = legs.start_s + study.takeoff_s * (schedule.leg == 1).to_numpy(float)
+    legs["arrives_s"] = legs.end_s - study.landing_s * is_last.to_numpy(float)
+    legs["ends_at_depot"] = is_last.to_numpy(bool)
+    return legs
+
+
+def _events(study: Results) -> pd.DataFrame:
+    layer = study.layers["events"]
+    events = layer[SPAN].assign(state=layer["kind"], run=NO_RUN, ends_at_depot=layer["kind"] == "recharge")
+    events[FROM] = events[TO] = shapely.get_coordinates(layer.geometry)
+    return events
+
+
+def _pauses(busy: pd.DataFrame) -> pd.DataFrame:
+    """Between one leg or event and the next, a drone stays where it is: at home, or aboard between two rides."""
+    next_start_s = busy.groupby("drone").start_s.shift(-1).fillna(np.inf)
+    pauses = busy.assign(start_s=busy.end_s, end_s=next_start_s, energy_start_wh=busy.energy_end_wh, run=NO_RUN)
+    pauses[FROM] = busy[TO].to_numpy()
+    at_home = busy.ends_at_depot | np.isinf(next_start_s)
+    pauses["state"] = busy.state.where(busy.state == "ride", "wait").mask(at_home, "idle")
+    pauses.loc[at_home, ["sequence", "customer_id"]] = None
+    return pauses[pauses.start_s < pauses.end_s]
+
+
+def _before_first_trip(study: Results, busy: pd.DataFrame) -> pd.DataFrame:
+    first = busy.groupby("drone").first().reindex(list(study.depot_of_drone))
+    idle = pd.DataFrame({"drone": first.index, "start_s": 0.0, "end_s": first.start_s.fillna(np.inf), "state": "idle"})
+    idle["energy_start_wh"] = idle["energy_end_wh"] = study.battery_wh
+    depots = study.layers["depot"].set_index("depot").get_coordinates()
+    idle[FROM] = idle[TO] = depots.loc[list(study.depot_of_drone.values())].to_numpy()
+    return idle.assign(run=NO_RUN)
+
+
+def _drone_positions(spans: pd.DataFrame, vehicles: Vehicles, frames: Frames) -> gpd.GeoDataFrame:
+    span, time_s, shown = frames.sample(spans.start_s.to_numpy(), spans.end_s.to_numpy(), spans.still.to_numpy())
+    now = spans.iloc[span].reset_index(drop=True)
+    origin, target = now[FROM].to_numpy(), now[TO].to_numpy()
+    lon_lat = origin + (target - origin) * _progress(time_s, now.leaves_s, now.arrives_s)[:, None]
+    aboard = (now.run != NO_RUN).to_numpy()
+    lon_lat[aboard] = vehicles.lon_lat(now.run.to_numpy()[aboard], time_s[aboard])
+    gained_wh = (now.energy_end_wh - now.energy_start_wh) * _progress(time_s, now.start_s, now.end_s)
+    fields = now[["drone", "state", "sequence", "customer_id"]].astype({"drone": "Int64", "customer_id": "str"})
+    fields = fields.assign(energy_wh=(now.energy_start_wh + gained_wh).round(1), time_s=time_s)
+    return as_layer(fields.join(shown), shapely.points(lon_lat))
+
+
+def _progress(time_s: np.ndarray, start_s: pd.Series, end_s: pd.Series) -> np.ndarray:
+    return ((time_s - start_s) / (end_s - start_s).clip(lower=1e-9)).clip(0, 1).fillna(0).to_numpy()
+
+
+def _vehicle_positions(vehicles: Vehicles, frames: Frames) -> gpd.GeoDataFrame:
+    run, time_s, shown = frames.sample(vehicles.start_s, vehicles.end_s, np.zeros(len(vehicles.runs), dtype=bool))
+    fields = vehicles.runs.iloc[run].reset_index(drop=True).assign(time_s=time_s)
+    return as_layer(fields.join(shown), shapely.points(vehicles.lon_lat(run, time_s)))

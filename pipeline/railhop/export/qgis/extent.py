@@ -1,0 +1,34 @@
+"""What the map shows when the project opens."""
+
+import numpy as np
+from pyproj import Transformer
+
+from railhop.export.qgis.results import Results
+from railhop.layers import LON_LAT
+from railhop.table import Floats
+
+MAP_CRS = "EPSG:3857"  # that of the base map's tiles
+MAP_LIMIT_DEGREES = 85
+SMALLEST_PLAN_M = 1000
+SURROUNDINGS_IN_PLANS = 2
+MARGIN = 0.05
+
+
+def opening_extent(study: Results) -> Floats:
+    """West, south, east and north in MAP_CRS: the plan, and whatever else lies near enough not to dwarf it."""
+    plan = _boxes(study, ["depot", "schedule" if len(study.layers["schedule"]) else "route"])
+    low, high = plan[:, 0].min(axis=0), plan[:, 1].max(axis=0)
+    size_m = max(*(high - low), SMALLEST_PLAN_M)
+    around_m = SURROUNDINGS_IN_PLANS * size_m
+    others = _boxes(study, ["customers", "route", "areas"])
+    near = others[((others[:, 0] >= low - around_m) & (others[:, 1] <= high + around_m)).all(axis=1)]
+    corners = np.concatenate([plan, near]).reshape(-1, 2)
+    margin_m = MARGIN * max(*np.ptp(corners, axis=0), SMALLEST_PLAN_M)
+    return np.concatenate([corners.min(axis=0) - margin_m, corners.max(axis=0) + margin_m])
+
+
+def _boxes(study: Results, layers: list[str]) -> Floats:
+    """Each feature's lower and upper corner on the map."""
+    lon, lat = np.concatenate([study.layers[name].bounds.dropna() for name in layers]).reshape(-1, 2).T
+    to_map = Transformer.from_crs(LON_LAT, MAP_CRS, always_xy=True)
+    return np.stack(to_map.transform(lon, lat.clip(-MAP_LIMIT_DEGREES, MAP_LIMIT_DEGREES)), axis=-1).reshape(-1, 2, 2)

@@ -1,0 +1,43 @@
+"""The fields that each result layer has, even when it is empty. Any others follow them."""
+
+TEXT, INTEGER, REAL, BOOLEAN, TIME = "str", "Int64", "float64", "boolean", "datetime64[ms]"
+
+
+def _all(dtype: str, names: str) -> dict[str, str]:
+    return dict.fromkeys(names.split(), dtype)
+
+
+_SPAN = _all(TIME, "start end") | _all(REAL, "start_s end_s energy_start_wh energy_end_wh")
+_TRIP = {"drone": INTEGER, "depot": TEXT, "sequence": INTEGER}
+
+FIELDS = {
+    "schedule": {
+        **_TRIP,
+        "leg": INTEGER,
+        **_all(TEXT, "customer_id scheme mode"),
+        **_SPAN,
+        "distance_m": REAL,
+        **_all(TEXT, "feed route_id trip_id service_date run_start"),
+    },
+    "events": {**_TRIP, **_all(TEXT, "customer_id kind"), **_SPAN, **_all(TEXT, "stop_id stop_name")},
+    "customers": {
+        **_all(TEXT, "customer_id status reason scheme zone"),
+        **_TRIP,
+        "weight_kg": REAL,
+        **_all(TIME, "ready departure delivery return"),
+        **_all(REAL, "ready_s departure_s delivery_s return_s d_d_m d_r_m d_s_m p_lon p_lat s_lon s_lat"),
+        **_all(TEXT, "s_stop_id s_stop_name"),
+        **_all(REAL, "leave_lon leave_lat rejoin_lon rejoin_lat"),
+        **_all(TEXT, "rejoin_stop_id rejoin_stop_name"),
+    },
+    "route": {**_all(TEXT, "feed route_id route_short_name route_long_name"), "closed_route": BOOLEAN},
+    "stops": {
+        **_all(TEXT, "feed stop_id stop_name station"),
+        **_all(BOOLEAN, "covered closed_route"),
+        "waits": INTEGER,
+        "wait_s": REAL,
+    },
+    "depot": {"depot": TEXT, "drones": INTEGER, **_all(REAL, "p_d_lon p_d_lat d_0_m")},
+    "covered": {},
+    "areas": _all(TEXT, "area label") | _all(REAL, "km2 minutes population population_share"),
+}

@@ -1,0 +1,62 @@
+"""Write the layers, each with its default style, as one GeoPackage."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+import pyogrio
+
+from railhop.export.qgis.results import GEOMETRY_COLUMN, KEY_COLUMN
+from railhop.export.qgis.style import MapLayer
+
+VERSION = "1.2"  # QGIS 3.22 warns about anything after 1.3
+CLOCK_OPTION = "OGR_CURRENT_DATE"
+
+
+def write_geopackage(path: Path, layers: list[MapLayer], dated: pd.Timestamp) -> None:
+    """The file bears the date `dated` rather than today's, so that the same results give the same bytes."""
+    previous = pyogrio.get_gdal_config_option(CLOCK_OPTION)
+    pyogrio.set_gdal_config_options({CLOCK_OPTION: f"{dated.tz_convert('UTC'):%Y-%m-%dT%H:%M:%S}.000Z"})
+    try:
+        # pyogrio takes a "!" in a path for the end of an archive's name, and would write somewhere else.
+        with tempfile.TemporaryDirectory() as scratch:
+            _write(Path(scratch) / path.name, layers)
+            shutil.move(Path(scratch) / path.name, path)
+    finally:
+        pyogrio.set_gdal_config_options({CLOCK_OPTION: previous})
+
+
+def _write(path: Path, layers: list[MapLayer]) -> None:
+    for layer in layers:
+        pyogrio.write_dataframe(
+            layer.features.reset_index(drop=True),
+            path,
+            layer=layer.table,
+            geometry_type=layer.geometry_type,
+            promote_to_multi=layer.geometry_type.startswith("Multi"),
+            use_arrow=True,
+            dataset_options={"VERSION": VERSION},
+            layer_options={"GEOMETRY_NAME": GEOMETRY_COLUMN, "FID": KEY_COLUMN, "DESCRIPTION": layer.title},
+        )
+    pyogrio.write_dataframe(_styles(layers), path, layer="layer_styles", layer_options={"FID": "id"})
+
+
+def _styles(layers: list[MapLayer]) -> pd.DataFrame:
+    """The table in which QGIS looks for a layer's style, with every column that it fills when saving another."""
+    return pd.DataFrame(
+        {
+            "f_table_catalog": "",
+            "f_table_schema": "",
+            "f_table_name": [layer.table for layer in layers],
+            "f_geometry_column": GEOMETRY_COLUMN,
+            "styleName": [layer.table for layer in layers],
+            "styleQML": [layer.qml for layer in layers],
+            "styleSLD": "",
+            "useAsDefault": True,
+            "description": [layer.title for layer in layers],
+            "owner": "",
+            "ui": "",
+            "update_time": pd.NaT,
+        }
+    )

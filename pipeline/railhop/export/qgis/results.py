@@ -1,0 +1,70 @@
+"""Read a study's finished files back as typed layers."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely.geometry
+import yaml
+
+from railhop.customers.cells import storable
+from railhop.export.qgis.fields import FIELDS
+from railhop.layers import LON_LAT
+
+GEOMETRY_COLUMN = "geom"
+KEY_COLUMN = "fid"
+OPTIONAL_LAYERS = {"areas", "covered"}
+
+
+@dataclass(frozen=True)
+class Results:
+    name: str
+    start: pd.Timestamp  # in the feed's time zone
+    layers: dict[str, gpd.GeoDataFrame]  # by the stem of the file
+    timetable: dict[str, Any]
+    depot_of_drone: dict[int, str]
+    battery_wh: float
+    takeoff_s: float
+    landing_s: float
+
+
+def read_results(folder: Path) -> Results:
+    summary = json.loads((folder / "summary.json").read_bytes())
+    (settings,) = yaml.safe_load((folder / "config.yaml").read_bytes())["studies"].values()
+    start_utc = pd.Timestamp(summary["start"], tz="UTC") - pd.Timedelta(seconds=summary["start_utc_offset_s"])
+    return Results(
+        name=summary["study"],
+        start=start_utc.tz_convert(summary["timezone"]),
+        layers={name: _read_layer(folder / f"{name}.geojson", fields) for name, fields in FIELDS.items()},
+        timetable=json.loads((folder / "timetable.json").read_bytes()),
+        depot_of_drone={drone["drone"]: str(drone["depot"]) for drone in summary["drones"]},
+        battery_wh=settings["drone"]["battery_wh"],
+        takeoff_s=settings["drone"]["takeoff_s"],
+        landing_s=settings["drone"]["landing_s"],
+    )
+
+
+def as_layer(fields: pd.DataFrame, shapes: Any) -> gpd.GeoDataFrame:
+    geometry = gpd.GeoSeries(shapes, index=fields.index, crs=LON_LAT)
+    return gpd.GeoDataFrame(fields.assign(**{GEOMETRY_COLUMN: geometry}), geometry=GEOMETRY_COLUMN)
+
+
+def _read_layer(path: Path, fields: dict[str, str]) -> gpd.GeoDataFrame:
+    """Parse the JSON here, since GDAL would guess types and take a column named `id` for its own."""
+    absent = path.stem in OPTIONAL_LAYERS and not (path.exists() and path.stat().st_size)
+    features = [] if absent else json.loads(path.read_bytes())["features"]
+    given = pd.DataFrame([feature["properties"] or {} for feature in features], range(len(features)), dtype=object)
+    columns = dict(given.reindex(columns=list(fields)).astype(object).astype(fields).items())
+    # SQLite ignores the case of a column's name, and a GeoPackage needs two names for itself.
+    taken = {GEOMETRY_COLUMN, KEY_COLUMN, *fields}
+    for given_name in [name for name in given if name not in fields]:
+        name = given_name
+        while name.lower() in taken or (name != given_name and name in given):
+            name = f"user_{name}"
+        taken.add(name.lower())
+        columns[name] = storable(given[given_name])
+    shapes = [feature["geometry"] and shapely.geometry.shape(feature["geometry"]) for feature in features]
+    return as_layer(pd.DataFrame(columns, index=given.index), shapes)

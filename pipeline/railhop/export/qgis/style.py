@@ -1,0 +1,80 @@
+"""A layer and how it is drawn, in the terms of QGIS's XML. Sizes are in millimetres."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import geopandas as gpd
+import jinja2
+
+
+@dataclass(frozen=True)
+class Symbol:
+    kind: str  # marker, line or fill
+    options: dict[str, str | float]
+
+
+@dataclass(frozen=True)
+class Category:
+    value: str
+    label: str
+    symbol: Symbol
+
+
+@dataclass(frozen=True)
+class Label:
+    expression: str
+    size_pt: float = 8
+    bold: bool = False
+    priority: int = 5  # of 10
+    up_to_scale: int = 0  # the denominator beyond which it hides; 0 for never
+
+
+@dataclass(frozen=True)
+class MapLayer:
+    table: str
+    title: str
+    features: gpd.GeoDataFrame
+    geometry_type: str
+    look: Symbol | list[Category]
+    by: str = ""  # the field or expression that picks the category
+    label: Label | None = None
+    named_by: str = ""  # the field that stands for a feature in QGIS's lists
+    timed: bool = False  # filtered by the time slider, on `start` and `end`
+    drawn_if: str = ""
+    opacity: float = 1
+    visible: bool = True
+
+    @property
+    def qml(self) -> str:
+        return render("style.qml.jinja", layer=self)
+
+
+def marker(colour: str, size: float, shape: str = "circle", outline: str = "#FFFFFF") -> Symbol:
+    options = {"name": shape, "color": _rgba(colour), "outline_color": _rgba(outline)}
+    return Symbol("marker", {**options, "size": size, "outline_width": 0.3})
+
+
+def line(colour: str, width: float, dashes: str = "solid") -> Symbol:
+    options = {"line_color": _rgba(colour), "line_style": dashes, "capstyle": "round", "joinstyle": "round"}
+    return Symbol("line", {**options, "line_width": width})
+
+
+def fill(colour: str, opacity: float, pattern: str = "solid") -> Symbol:
+    options = {"color": _rgba(colour, opacity), "style": pattern, "outline_color": _rgba(colour, max(opacity, 0.6))}
+    return Symbol("fill", {**options, "outline_width": 0.2})
+
+
+def _rgba(colour: str, opacity: float = 1) -> str:
+    return ",".join(map(str, [*bytes.fromhex(colour.removeprefix("#")), round(255 * opacity)]))
+
+
+def render(template: str, **values: object) -> str:
+    return _templates().get_template(template).render(values)
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.PackageLoader("railhop.export.qgis")
+    return jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )

@@ -1,0 +1,113 @@
+"""A results folder small enough to follow by hand. It lies on the equator, and positions are in 0.01 degrees.
+
+The tram stands at A (0, 0) until 100 s, is at B (2, 0) from 200 s to 260 s, and turns at (4, 0) to reach C (4, 2)
+at 660 s. Drone 1 takes off from (0, -1) for 20 s, rides to (4, 1), serves "far" at (5, 1) and waits at C. A second
+tram takes it straight back to A. After a recharge and a rest it serves "near" at (-1, -1). Drone 2 never leaves.
+"""
+
+import json
+
+import numpy as np
+import pandas as pd
+import shapely
+import yaml
+
+from railhop.clock import Clock
+
+UNIT_DEGREES = 0.01
+DEPOT, A, B, CORNER, C, FAR, NEAR = (0, -1), (0, 0), (2, 0), (4, 0), (4, 2), (5, 1), (-1, -1)
+RUN = {"feed": "tram", "route_id": "1", "service_date": "2026-01-14", "run_start": "06:00:00"}
+LEGS = [
+    # sequence, leg, customer, trip ridden, start_s, end_s, energies, line
+    (1, 1, "far", None, 20, 100, 640, 600, [DEPOT, A]),
+    (1, 2, "far", "out", 100, 560, 600, 600, [A, CORNER, (4, 1)]),
+    (1, 3, "far", None, 560, 620, 600, 580, [(4, 1), FAR]),
+    (1, 4, "far", None, 640, 720, 570, 540, [FAR, C]),
+    (1, 5, "far", "back", 900, 1100, 540, 540, [C, A]),
+    (1, 6, "far", None, 1100, 1180, 540, 520, [A, DEPOT]),
+    (2, 1, "near", None, 1600, 1680, 640, 620, [DEPOT, NEAR]),
+    (2, 2, "near", None, 1680, 1760, 620, 600, [NEAR, DEPOT]),
+]
+EVENTS = [(1, "drop", 620, 640, 580, 570, FAR), (1, "wait", 720, 900, 540, 540, C)]
+EVENTS += [(2, "recharge", 1180, 1540, 520, 640, DEPOT)]
+
+
+def degrees(position):
+    return (np.array(position) * UNIT_DEGREES).tolist()
+
+
+def point(position):
+    return shapely.Point(degrees(position))
+
+
+def write_layer(path, rows):
+    features = [{"type": "Feature", "properties": row, "geometry": shape.__geo_interface__} for row, shape in rows]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+
+
+def write_study(folder, start="2026-01-14T06:00:00+01:00", user_columns=None, served=True):
+    folder.mkdir(parents=True, exist_ok=True)
+    clock = Clock(start, "Europe/Paris")
+
+    def span(sequence, start_s, end_s, start_wh, end_wh):
+        times = dict(zip(["start", "end"], clock.wall_times([start_s, end_s]), strict=True))
+        numbers = {"start_s": start_s, "end_s": end_s, "energy_start_wh": start_wh, "energy_end_wh": end_wh}
+        return {"drone": 1, "depot": "hub", "sequence": sequence, **times, **numbers}
+
+    def leg(sequence, number, customer, trip, start_s, end_s, start_wh, end_wh, line):
+        mode = {"mode": "ride", "trip_id": trip, **RUN} if trip else {"mode": "fly"}
+        fields = span(sequence, start_s, end_s, start_wh, end_wh) | {"leg": number, "customer_id": customer} | mode
+        return fields, shapely.LineString(degrees(line))
+
+    def customer(name, scheme, position, p, s):
+        fields = {"customer_id": name, "status": "served" if scheme else "unserved", "scheme": scheme}
+        fields |= dict(zip(["p_lon", "p_lat", "s_lon", "s_lat"], degrees([*p, *s]), strict=True))
+        return fields | (user_columns or {}), point(position)
+
+    def area(name, label, radius, minutes=None):
+        shape = shapely.MultiPolygon([point(DEPOT).buffer(radius * UNIT_DEGREES)])
+        return {"area": name, "label": label, "km2": 3.9 * radius**2, "minutes": minutes, "population": None}, shape
+
+    track = shapely.LineString(degrees([A, B, CORNER, C, A]))
+    layers = {
+        "schedule": [leg(*row) for row in LEGS],
+        "events": [(span(number, *rest) | {"kind": kind}, point(at)) for number, kind, *rest, at in EVENTS],
+        "customers": [
+            customer("far", "transit", FAR, (4, 1), C),
+            customer("near", "direct", NEAR, A, A),
+            customer("abroad", None, (3000, 2000), C, C),
+        ],
+        "areas": [
+            area("A1", "A1: flight <only>", 1.5),
+            area("delivery_time", "Up to 10 min", 1, 10),
+            area("delivery_time", "Up to 5 min", 0.5, 5),
+        ],
+    }
+    if not served:
+        layers = {name: [] for name in layers}
+    layers["route"] = [({"route_id": "1", "closed_route": True}, track)]
+    layers["stops"] = [({"stop_name": name}, point(at)) for name, at in {"A": A, "B": B, "C": C}.items()]
+    layers["depot"] = [({"depot": "hub", "drones": 2, "p_d_lon": 0, "p_d_lat": 0, "d_0_m": 1106}, point(DEPOT))]
+    for name, rows in layers.items():
+        write_layer(folder / f"{name}.geojson", rows)
+
+    patterns = [
+        {"track": degrees([A, B, CORNER, C]), "calls": [{"vertex": 0}, {"vertex": 1}, {"vertex": 3}]},
+        {"track": degrees([C, A]), "calls": [{"vertex": 0}, {"vertex": 1}]},
+    ]
+    runs = [
+        RUN | {"trip_id": "out", "pattern": 0, "arrival_s": [-50, 200, 660], "departure_s": [100, 260, 660]},
+        RUN | {"trip_id": "back", "pattern": 1, "arrival_s": [900, 1100], "departure_s": [900, 1100]},
+    ]
+    (folder / "timetable.json").write_text(json.dumps({"patterns": patterns * served, "runs": runs * served}))
+    summary = {
+        "study": "by_hand",
+        "start": start[:19],
+        "start_utc_offset_s": pd.Timestamp(start).utcoffset().total_seconds(),
+        "timezone": clock.timezone,
+        "drones": [{"drone": 1, "depot": "hub"}, {"drone": 2, "depot": "hub"}],
+    }
+    (folder / "summary.json").write_text(json.dumps(summary))
+    drone = {"battery_wh": 640, "takeoff_s": 20, "landing_s": 20}
+    (folder / "config.yaml").write_text(yaml.safe_dump({"studies": {"by_hand": {"drone": drone}}}))
+    return folder

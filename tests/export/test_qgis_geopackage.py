@@ -1,0 +1,147 @@
+"""The layers of study.gpkg. The expected positions follow from the story in qgis_study.py."""
+
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import pytest
+
+from railhop.export.qgis import frames, write_qgis
+from tests.export.qgis_study import DEPOT, FAR, NEAR, UNIT_DEGREES, A, C, write_study
+
+START = pd.Timestamp("2026-01-14T06:00:00")
+
+
+def export(folder, **changes):
+    write_qgis(write_study(folder, **changes), folder)
+    return folder / "study.gpkg"
+
+
+def query(path, sql):
+    with closing(sqlite3.connect(path)) as database:
+        return pd.read_sql(sql, database)
+
+
+def shown_at(path, layer, time):
+    features = pyogrio.read_dataframe(path, layer=layer)
+    return features[(features.start <= time) & (time < features.end)]
+
+
+def positions(features):
+    return features.get_coordinates().to_numpy() / UNIT_DEGREES
+
+
+@pytest.fixture(scope="module")
+def package(tmp_path_factory):
+    return export(tmp_path_factory.mktemp("study"))
+
+
+@pytest.mark.parametrize(
+    ("time_s", "state", "position", "energy_wh"),
+    [
+        (0, "idle", DEPOT, 640),
+        (30, "fly", DEPOT, 635),  # still taking off
+        (70, "fly", (0, -0.5), 615),
+        (150, "ride", (1, 0), 600),
+        (250, "ride", (2, 0), 600),  # the tram stands at B
+        (510, "ride", (4, 0.5), 600),  # round the corner
+        (630, "drop", FAR, 575),
+        (890, "wait", C, 540),
+        (1000, "ride", (2, 1), 540),
+        (1170, "fly", DEPOT, 522.5),  # already landing
+        (1360, "recharge", DEPOT, 580),
+        (1590, "idle", DEPOT, 640),
+        (1760, "idle", DEPOT, 600),
+    ],
+)
+def test_a_drone_is_where_the_schedule_and_the_timetable_put_it(package, time_s, state, position, energy_wh):
+    drone = shown_at(package, "drones", START + pd.Timedelta(seconds=time_s)).query("drone == 1")
+    assert (drone.state.item(), drone.energy_wh.item()) == (state, energy_wh)
+    assert positions(drone)[0] == pytest.approx(position, abs=1e-6)
+
+
+def test_a_vehicle_runs_on_after_the_drone_has_left_it(package):
+    assert positions(shown_at(package, "vehicles", START + pd.Timedelta(seconds=610)))[0] == pytest.approx((4, 1.5))
+    assert shown_at(package, "vehicles", START + pd.Timedelta(seconds=700)).empty
+
+
+def assert_each_drone_is_shown_once_throughout(path):
+    drones = pyogrio.read_dataframe(path, layer="drones").sort_values("start")
+    assert set(drones.drone) == {1, 2}
+    for _, shown in drones.groupby("drone"):
+        assert shown.start.tolist() == [drones.start.min(), *shown.end[:-1]]
+        assert (shown.end.iloc[-1], shown.state.iloc[-1]) == (drones.end.max(), "idle")
+
+
+def test_every_frame_has_every_drone_once(package):
+    assert_each_drone_is_shown_once_throughout(package)
+
+
+@pytest.mark.parametrize(
+    ("start", "wall_time", "state"),
+    [
+        ("2026-03-29T01:50:00+01:00", "2026-03-29T03:04:00", "wait"),  # 840 s in, as the clock skipped an hour
+        ("2026-10-25T02:50:00+02:00", "2026-10-25T02:52:30", "ride"),  # 150 s in, before the clock goes back
+        ("2026-10-25T02:10:00+01:00", "2026-10-25T02:24:00", "wait"),  # 840 s in, in the hour's second round
+    ],
+)
+def test_frames_follow_the_wall_clock_when_it_changes(tmp_path, start, wall_time, state):
+    path = export(tmp_path, start=start)
+    assert shown_at(path, "drones", pd.Timestamp(wall_time)).query("drone == 1").state.item() == state
+    assert_each_drone_is_shown_once_throughout(path)
+
+
+def test_a_large_animation_is_thinned_and_says_so(tmp_path, monkeypatch):
+    # Drones move or charge for 1,300 s and trams run for 910 s, so 50 positions need a step of over 44 s.
+    monkeypatch.setattr(frames, "MAX_POSITIONS", 50)
+    path = export(tmp_path)
+    titles = query(path, "SELECT table_name, description FROM gpkg_contents").set_index("table_name").description
+    assert titles["drones"] == "Drones (thinned to every 1 min)"
+    assert query(path, "SELECT time_s FROM vehicles").time_s.tolist() == [*range(0, 660, 60), *range(900, 1100, 60)]
+    assert_each_drone_is_shown_once_throughout(path)
+
+
+def test_construction_lines_join_customers_and_the_depot_to_the_track(package):
+    lines = pyogrio.read_dataframe(package, layer="construction").fillna({"customer_id": ""})
+    ends = lines.set_index(["line", "customer_id"]).geometry
+    expected = {("d_r", "far"): [FAR, (4, 1)], ("d_s", "far"): [FAR, C], ("d_s", "near"): [NEAR, A]}
+    for key, points in (expected | {("d_0", ""): [DEPOT, A]}).items():
+        np.testing.assert_allclose(np.array(ends[key].coords) / UNIT_DEGREES, points)
+    assert len(lines) == 2 * 3 + 1
+
+
+def test_empty_layers_have_the_same_fields_as_full_ones(package, tmp_path):
+    columns = """SELECT table_name, field.name, field.type FROM gpkg_contents, pragma_table_info(table_name) AS field"""
+    empty = export(tmp_path, served=False)
+    assert query(empty, "SELECT * FROM schedule").empty
+    pd.testing.assert_frame_equal(query(empty, columns), query(package, columns))
+
+
+def test_odd_column_names_and_text_survive(tmp_path):
+    text = "<b>\"Zoë\"</b> & 'co'\n東京 🚁; DROP TABLE customers"
+    given = {"fid": "a", "geom": 1.5, "geometry": "b", "id": 7, "Note": text, "note": "007", "STATUS": True}
+    given |= {"user_fid": "c", 'say "hi", [ok]?': "2026-01-14", "nothing": None}
+    stored = query(export(tmp_path, user_columns=given), "SELECT * FROM customers").iloc[0]
+    assert stored["status"] == "served"
+    assert stored.iloc[-len(given) :].to_dict() == {
+        "user_user_fid": "a",
+        "user_geom": 1.5,
+        "geometry": "b",
+        "id": 7,
+        "Note": text,
+        "user_note": "007",
+        "user_STATUS": 1,
+        "user_fid": "c",
+        'say "hi", [ok]?': "2026-01-14",
+        "nothing": None,
+    }
+
+
+def test_writing_again_under_an_odd_path_gives_the_same_bytes(package, tmp_path):
+    folder = tmp_path / "l'été #2; 100% done!"
+    export(folder, served=False)
+    export(folder)
+    for name in ("study.gpkg", "study.qgz"):
+        assert (folder / name).read_bytes() == package.with_name(name).read_bytes()
