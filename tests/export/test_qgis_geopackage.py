@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import pytest
+import shapely
 
+from railhop.api import run_study
 from railhop.export.qgis import frames, write_qgis
 from tests.export.qgis_study import DEPOT, FAR, NEAR, UNIT_DEGREES, A, C, write_study
 
@@ -91,6 +93,20 @@ def test_frames_follow_the_wall_clock_when_it_changes(tmp_path, start, wall_time
     path = export(tmp_path, start=start)
     assert shown_at(path, "drones", pd.Timestamp(wall_time)).query("drone == 1").state.item() == state
     assert_each_drone_is_shown_once_throughout(path)
+
+
+def test_on_the_ring_each_moving_drone_is_on_the_leg_that_the_schedule_gives_it(tmp_path):
+    settings = {"feed": "example:ring", "depot": {"lon": 147.1264188, "lat": -29.9809952}, "solver": "greedy"}
+    run_study(settings | {"customers": {"random": 6, "seed": 1}, "drones": 2}, tmp_path)
+    write_qgis(tmp_path, tmp_path)
+    drones = pyogrio.read_dataframe(tmp_path / "study.gpkg", layer="drones")
+    legs = pyogrio.read_dataframe(tmp_path / "schedule.geojson")
+    assert set(legs["mode"]) == {"fly", "ride"}
+    for leg in legs.itertuples():
+        moving = drones.query("drone == @leg.drone and @leg.start_s <= time_s < @leg.end_s")
+        assert len(moving) == pytest.approx((leg.end_s - leg.start_s) / 10, abs=1)
+        assert (moving.state == leg.mode).all()
+        assert shapely.dwithin(moving.geometry, leg.geometry, 1e-5).all()  # about a metre
 
 
 def test_a_large_animation_is_thinned_and_says_so(tmp_path, monkeypatch):

@@ -13,6 +13,8 @@ QUICKEST_RGB, SLOWEST_RGB = (84, 39, 143), (239, 237, 245)
 REACH_COLOURS = {"A1": palette.DIRECT, "A2": palette.TRANSIT, "network": palette.RECHARGE}
 CROWD_OF_CUSTOMERS = 200
 CROWD_OF_STOPS = 60
+CROWD_OF_DRONES = 20
+DOTS_ACROSS_MM = 40  # the customers' dots shrink until together they would fill a square of this side
 STREET_SCALE = 30_000
 # With the time slider off, QGIS would draw every frame at once. Legend icons are on no map, and stay drawn.
 WHILE_TIME_IS_ON = "@map_start_time IS NOT NULL OR @map_id IS NULL"
@@ -22,7 +24,7 @@ def arrange(study: Results, animation: Animation, construction: gpd.GeoDataFrame
     layers = study.layers
     crowded = len(layers["customers"]) > CROWD_OF_CUSTOMERS
     return {
-        "Animation": _animation(animation),
+        "Animation": _animation(animation, len(study.depot_of_drone) > CROWD_OF_DRONES),
         "Plan": [
             _depots(layers["depot"]),
             _customers(layers["customers"], crowded),
@@ -35,7 +37,7 @@ def arrange(study: Results, animation: Animation, construction: gpd.GeoDataFrame
     }
 
 
-def _animation(animation: Animation) -> list[MapLayer]:
+def _animation(animation: Animation, crowded: bool) -> list[MapLayer]:
     step_s = animation.frames.step_s
     step = f"{step_s} s" if step_s < 60 else f"{step_s // 60} min"
     note = f" (thinned to every {step})" if animation.frames.thinned else ""
@@ -47,6 +49,7 @@ def _animation(animation: Animation) -> list[MapLayer]:
         ("recharge", "Recharging", palette.RECHARGE),
         ("idle", "Idle", PAPER),
     ]
+    name = """if(@map_start_time IS NULL, NULL, 'Drone ' || "drone")"""
     drones = MapLayer(
         "drones",
         f"Drones{note}",
@@ -54,7 +57,7 @@ def _animation(animation: Animation) -> list[MapLayer]:
         "Point",
         [Category(state, label, marker(colour, 4.2, "diamond", INK)) for state, label, colour in states],
         by="state",
-        label=Label("""if(@map_start_time IS NULL, NULL, 'Drone ' || "drone")""", bold=True, priority=10),
+        label=Label(name, bold=True, priority=10, up_to_scale=STREET_SCALE * crowded),
         named_by="drone",
         timed=True,
         drawn_if=WHILE_TIME_IS_ON,
@@ -64,7 +67,7 @@ def _animation(animation: Animation) -> list[MapLayer]:
         f"Vehicles ridden{note}",
         animation.vehicles,
         "Point",
-        marker(palette.TRACK, 4.4, "square"),
+        marker(palette.TRACK, 5, "square"),
         named_by="trip_id",
         timed=True,
         drawn_if=WHILE_TIME_IS_ON,
@@ -74,17 +77,18 @@ def _animation(animation: Animation) -> list[MapLayer]:
 
 def _depots(depots: gpd.GeoDataFrame) -> MapLayer:
     label = Label('"depot"' if len(depots) > 1 else "'Depot'", size_pt=9, bold=True, priority=9)
-    return MapLayer("depot", "Depots", depots, "Point", marker(INK, 5.5, "star"), label=label, named_by="depot")
+    return MapLayer("depot", "Depots", depots, "Point", marker(INK, 7, "star"), label=label, named_by="depot")
 
 
 def _customers(customers: gpd.GeoDataFrame, crowded: bool) -> MapLayer:
     schemes = [("direct", "Direct flight"), ("transit", "With a ride"), ("unserved", "Unserved")]
+    size = round(float(np.clip(DOTS_ACROSS_MM / np.sqrt(len(customers) + 1), 0.9, 3)), 1)
     return MapLayer(
         "customers",
         "Customers",
         customers,
         "Point",
-        [Category(scheme, label, marker(palette.COLOURS[scheme], 1.8 if crowded else 3)) for scheme, label in schemes],
+        [Category(scheme, label, marker(palette.COLOURS[scheme], size)) for scheme, label in schemes],
         by="""if("status" = 'served', "scheme", 'unserved')""",
         label=Label('"customer_id"', priority=7, up_to_scale=STREET_SCALE * crowded),
         named_by="customer_id",
@@ -94,15 +98,17 @@ def _customers(customers: gpd.GeoDataFrame, crowded: bool) -> MapLayer:
 def _events(events: gpd.GeoDataFrame, crowded: bool) -> MapLayer:
     kinds = [
         Category("wait", "Wait", marker(palette.WAIT, 4.2)),
-        Category("recharge", "Recharge", marker(palette.RECHARGE, 6.5)),
-        Category("drop", "Drop", marker(INK, 1.5 if crowded else 4)),
+        Category("recharge", "Recharge", marker(palette.RECHARGE, 7.5)),
+        Category("drop", "Drop", marker(INK, 4)),
     ]
-    return MapLayer("events", "Events", events, "Point", kinds, by="kind", named_by="kind", timed=True)
+    return MapLayer(
+        "events", "Events", events, "Point", kinds, by="kind", named_by="kind", timed=True, visible=not crowded
+    )
 
 
 def _legs(schedule: gpd.GeoDataFrame, crowded: bool) -> MapLayer:
     modes = [
-        Category("fly", "Flight", line(palette.FLY, 0.15 if crowded else 0.5)),
+        Category("fly", "Flight", line(palette.FLY, 0.05 if crowded else 0.5)),
         Category("ride", "Ride", line(palette.RIDE, 0.9)),
     ]
     return MapLayer("schedule", "Legs", schedule, "LineString", modes, by="mode", named_by="customer_id", timed=True)

@@ -55,7 +55,7 @@ def as_layer(fields: pd.DataFrame, shapes: Any) -> gpd.GeoDataFrame:
 def _read_layer(path: Path, fields: dict[str, str]) -> gpd.GeoDataFrame:
     """Parse the JSON here, since GDAL would guess types and take a column named `id` for its own."""
     absent = path.stem in OPTIONAL_LAYERS and not (path.exists() and path.stat().st_size)
-    features = [] if absent else json.loads(path.read_bytes())["features"]
+    features = [] if absent else json.loads(path.read_bytes(), object_hook=_shape_if_geometry)["features"]
     given = pd.DataFrame([feature["properties"] or {} for feature in features], range(len(features)), dtype=object)
     columns = dict(given.reindex(columns=list(fields)).astype(object).astype(fields).items())
     # SQLite ignores the case of a column's name, and a GeoPackage needs two names for itself.
@@ -66,5 +66,13 @@ def _read_layer(path: Path, fields: dict[str, str]) -> gpd.GeoDataFrame:
             name = f"user_{name}"
         taken.add(name.lower())
         columns[name] = storable(given[given_name])
-    shapes = [feature["geometry"] and shapely.geometry.shape(feature["geometry"]) for feature in features]
-    return as_layer(pd.DataFrame(columns, index=given.index), shapes)
+    return as_layer(pd.DataFrame(columns, index=given.index), [feature["geometry"] for feature in features])
+
+
+def _shape_if_geometry(member: dict[str, Any]) -> Any:
+    """Convert while parsing, or a large schedule's millions of coordinates pile up as lists."""
+    if not isinstance(member.get("coordinates"), list):
+        return member
+    if member["type"] == "LineString":
+        return shapely.linestrings(member["coordinates"])  # much quicker than the general way
+    return shapely.geometry.shape(member)

@@ -51,7 +51,7 @@ class MapLayer:
 
 def marker(colour: str, size: float, shape: str = "circle", outline: str = "#FFFFFF") -> Symbol:
     options = {"name": shape, "color": _rgba(colour), "outline_color": _rgba(outline)}
-    return Symbol("marker", {**options, "size": size, "outline_width": 0.3})
+    return Symbol("marker", {**options, "size": size, "outline_width": min(0.3, round(size / 8, 2))})
 
 
 def line(colour: str, width: float, dashes: str = "solid") -> Symbol:
