@@ -40,8 +40,8 @@ class Record:
         return read(key) if self.has(key) else None
 
     def number(self, key: str, low: float = -1e300, high: float = 1e300) -> float:
-        value = self.values.get(key)
-        if not isinstance(value, int | float) or isinstance(value, bool):
+        value: Any = self.values.get(key)
+        if type(value) not in (float, int):
             raise self.wrong(key, "a number")
         if not low <= value <= high:
             raise self.wrong(key, f"from {low:g} to {high:g}")
@@ -151,8 +151,10 @@ class Feature(Record):
         return parts[0]
 
     def point(self) -> Point:
-        lon, lat = self.positions([self.only_part("Point")], 1)[0].tolist()
-        return lon, lat
+        position = self.only_part("Point")
+        if not isinstance(position, list):
+            raise self.geometry.wrong("coordinates", "[lon, lat]")
+        return Record(dict(zip(("lon", "lat"), position, strict=False)), self.place).lon_lat()
 
 
 def read_record(path: Path) -> Record:

@@ -1,6 +1,8 @@
 """Read one study's results and run every check on them."""
 
+import gc
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from railhop.check.accounts import check_customer, check_summary, check_visits
@@ -29,7 +31,20 @@ def check_results(folder: Path) -> list[str]:
         raise InputError(f"{folder}: cannot be opened ({error.strerror}).") from None
     if not is_result:
         raise InputError(f"{folder}: holds no study's results. Give a folder such as results/STUDY.")
-    return [f"{fault}." for fault in Replay(folder).faults()]
+    with _without_cycle_collection():
+        return [f"{fault}." for fault in Replay(folder).faults()]
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """Parsed JSON is millions of small lists without cycles. Searching them would take a quarter of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class Replay:
