@@ -39,7 +39,7 @@ def test_every_layer_opens_from_the_moved_folder(seen):
         "Animation": ["Drones", "Vehicles ridden"],
         "Plan": ["Depots", "Customers", "Events", "Legs", "Construction lines"],
         "Rail network": ["Stops", "Track", "Covered areas"],
-        "Service areas": ["Reach", "Delivery time"],
+        "Service areas": ["Delivery time", "Reach"],
     }
     assert {(layer["valid"], layer["crs"]) for layer in seen["layers"].values()} == {(True, "EPSG:4326")}
     assert all("l'été moved/study.gpkg|" in source for source in seen["sources"])

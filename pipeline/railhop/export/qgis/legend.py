@@ -33,7 +33,7 @@ def arrange(study: Results, animation: Animation, construction: gpd.GeoDataFrame
             _construction(construction, crowded),
         ],
         "Rail network": [_stops(layers["stops"]), _track(layers["route"]), _covered(layers["covered"])],
-        "Service areas": [_reach(layers["areas"]), _delivery_time(layers["areas"])],
+        "Service areas": [_delivery_time(layers["areas"]), _reach(layers["areas"])],
     }
 
 
@@ -145,11 +145,12 @@ def _covered(covered: gpd.GeoDataFrame) -> MapLayer:
 
 
 def _reach(areas: gpd.GeoDataFrame) -> MapLayer:
+    """The smaller areas cover the larger, and the layer as a whole is see-through, so that colours do not mix."""
     reach = areas[areas["area"] != "delivery_time"].drop(columns="minutes").sort_values("km2", ascending=False)
     labels = dict(zip(reach["area"], reach["label"], strict=True))
-    kinds = [Category(area, labels.get(area, area), fill(colour, 0.12)) for area, colour in REACH_COLOURS.items()]
+    kinds = [Category(area, labels.get(area, area), fill(colour, 1)) for area, colour in REACH_COLOURS.items()]
     present = [kind for kind in kinds if kind.value in labels]
-    return MapLayer("reach", "Reach", reach, "MultiPolygon", present or kinds, by="area", named_by="label")
+    return MapLayer("reach", "Reach", reach, "MultiPolygon", present or kinds, by="area", named_by="label", opacity=0.2)
 
 
 def _delivery_time(areas: gpd.GeoDataFrame) -> MapLayer:
@@ -165,6 +166,6 @@ def _delivery_time(areas: gpd.GeoDataFrame) -> MapLayer:
         kinds,
         by="label",
         named_by="label",
-        opacity=0.6,
+        opacity=0.7,
         visible=False,
     )
