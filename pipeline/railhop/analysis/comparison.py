@@ -1,17 +1,18 @@
 """Flight only, the closed route and the network, side by side on the same customers."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from railhop.customers.scene import Scene
 from railhop.errors import SettingError
-from railhop.planning import build_table, first_table_s, plan_study
+from railhop.planning import plan_study
 from railhop.schedule import Schedule
 from railhop.scheduler.limits import MOST_CUSTOMERS
 from railhop.study import Study
-from railhop.table import Bools, TripTable
+from railhop.table import Bools
 from railhop.trips.round_trips import RoundTrips, Side
 
 SIDES: tuple[Side, ...] = ("flight_only", "closed_route", "network")
@@ -21,8 +22,7 @@ GROUPS: dict[str, tuple[Side, ...]] = {"all_sides": SIDES, "by_rail": SIDES[1:]}
 
 def solve_side(scene: Scene, study: Study, side: Side) -> Schedule:
     """Plan for the study's customers, fleet and rules, with only what this side may ride."""
-    trips = RoundTrips(scene, study, side)
-    return _plan(trips, build_table(trips, first_table_s(study)))
+    return _plan(RoundTrips(scene, study, side))
 
 
 def compare_sides(scene: Scene, study: Study, schedules: Mapping[Side, Schedule]) -> dict[str, Any]:
@@ -30,7 +30,7 @@ def compare_sides(scene: Scene, study: Study, schedules: Mapping[Side, Schedule]
     served = {side: (schedules[side].outcomes["reason"] == "").to_numpy(dtype=bool) for side in SIDES}
     common = {group: np.logical_and.reduce([served[side] for side in sides]) for group, sides in GROUPS.items()}
     times: dict[str, dict[Side, dict[str, Any]]] = {group: {} for group in GROUPS}
-    for side in SIDES:  # side by side, so that only one table is in memory
+    for side in SIDES:  # one at a time, so that only one timetable search is in memory
         planner = _Replanner(scene, study, side, schedules[side])
         for group, sides in GROUPS.items():
             if side in sides and common[group].any():
@@ -47,15 +47,15 @@ def compare_sides(scene: Scene, study: Study, schedules: Mapping[Side, Schedule]
     }
 
 
-def _plan(trips: RoundTrips, table: TripTable, only: Bools | None = None) -> Schedule:
+def _plan(trips: RoundTrips, only: Bools | None = None) -> Schedule:
     try:
-        return plan_study(trips, table, only, bound=False)
+        return plan_study(trips, only=only, bound=False)
     except SettingError:
         if trips.study.solver not in MOST_CUSTOMERS:
             raise
     # The solver was chosen for the study's own model, and this side reaches more customers than it can take.
     study = trips.study.model_copy(update={"solver": "auto"})
-    return plan_study(RoundTrips(trips.scene, study, trips.side), table, only, bound=False)
+    return plan_study(RoundTrips(trips.scene, study, trips.side), only=only, bound=False)
 
 
 def _reach(schedule: Schedule) -> dict[str, Any]:
@@ -69,12 +69,15 @@ def _reach(schedule: Schedule) -> dict[str, Any]:
 
 
 class _Replanner:
-    """One side's times for some of the customers that it serves. It builds no table or plan twice."""
+    """One side's times for some of the customers that it serves. It plans for no set twice."""
 
     def __init__(self, scene: Scene, study: Study, side: Side, own: Schedule) -> None:
         self.scene, self.study, self.side, self.own = scene, study, side, own
-        self._built: tuple[RoundTrips, TripTable] | None = None
         self._known: dict[bytes, dict[str, Any]] = {}
+
+    @cached_property
+    def _trips(self) -> RoundTrips:
+        return RoundTrips(self.scene, self.study, self.side)
 
     def times(self, chosen: Bools) -> dict[str, Any]:
         key = chosen.tobytes()
@@ -85,10 +88,7 @@ class _Replanner:
     def _schedule(self, chosen: Bools) -> tuple[str, Schedule]:
         if chosen.sum() == len(self.own.trips):
             return "own", self.own
-        if self._built is None:
-            trips = RoundTrips(self.scene, self.study, self.side)
-            self._built = trips, build_table(trips, first_table_s(self.study))
-        again = _plan(*self._built, chosen)
+        again = _plan(self._trips, chosen)
         # A heuristic may now miss someone. The side's own plan serves them all, and leaving out its other trips
         # only leaves more in the battery.
         return ("replanned", again) if len(again.trips) == chosen.sum() else ("trimmed", self.own)

@@ -1,0 +1,5 @@
+"""A study's finished files -> one HTML page for the client."""
+
+from railhop.export.report.page import write_report
+
+__all__ = ["write_report"]

@@ -1,0 +1,85 @@
+"""The map's frame: Web Mercator, moved and scaled so that the first view is `WIDTH` units wide."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import shapely
+
+from railhop.export.report.thinning import MOST_LAYER_VERTICES
+from railhop.table import Floats
+
+WIDTH = 20_000  # so that whole numbers are fine enough to zoom into
+FLATTEST, TALLEST = 0.62, 0.95  # height to width
+MARGIN = 0.08
+EQUATOR_M = 40_075_017
+LEAST_SPAN = 500 / EQUATOR_M
+MOST_LATITUDE = 85.0511
+
+
+def shapes_of(geometries: Iterable[dict[str, Any] | None]) -> np.ndarray:
+    return shapely.from_geojson(np.array([json.dumps(geometry) for geometry in geometries if geometry], dtype=object))
+
+
+def mercator(lon_lat: Floats, near_lon: float) -> Floats:
+    """Shares of the world from its top left. Near the antimeridian x runs past 0 or 1, to keep a study whole."""
+    lon = (lon_lat[:, 0] - near_lon + 180) % 360 - 180 + near_lon
+    lat = np.radians(lon_lat[:, 1].clip(-MOST_LATITUDE, MOST_LATITUDE))
+    return np.column_stack([0.5 + lon / 360, 0.5 - np.arcsinh(np.tan(lat)) / (2 * np.pi)])
+
+
+@dataclass(frozen=True)
+class Frame:
+    near_lon: float
+    west: float  # as shares of the world
+    north: float
+    world: float  # the world's width in map units
+    height: int
+    width: int = WIDTH
+
+    @classmethod
+    def around(cls, lon_lat: Floats, near_lon: float) -> Self:
+        xy = mercator(lon_lat, near_lon)
+        centre = (xy.min(axis=0) + xy.max(axis=0)) / 2
+        across, down = np.maximum(np.ptp(xy, axis=0), LEAST_SPAN) * (1 + 2 * MARGIN)
+        shape = float(np.clip(down / across, FLATTEST, TALLEST))
+        across = max(across, down / shape)
+        west, north = centre - np.array([across, across * shape]) / 2
+        return cls(near_lon, float(west), float(north), float(WIDTH / across), round(WIDTH * shape))
+
+    @property
+    def m_per_unit(self) -> float:
+        """At the middle of the view."""
+        return EQUATOR_M / self.world / np.cosh(2 * np.pi * (0.5 - self.north - self.height / 2 / self.world))
+
+    def place(self, lon_lat: Floats) -> Floats:
+        return (mercator(lon_lat, self.near_lon) - [self.west, self.north]) * self.world
+
+    def holds(self, lon_lat: Floats) -> np.ndarray:
+        xy = self.place(lon_lat)
+        return np.asarray(((xy >= 0) & (xy <= [self.width, self.height])).all(axis=1))
+
+    def dots(self, lon_lat: Floats) -> list[str]:
+        """Lines too short to see but for their caps, which keep their size at any zoom."""
+        return [f"M{x:.0f} {y:.0f}h.1" for x, y in self.place(lon_lat).tolist()]
+
+    def path(self, shapes: np.ndarray) -> str:
+        """Lines or polygons as one SVG path, simplified until it is small enough."""
+        parts = shapely.transform(shapely.get_parts(shapes), self.place)
+        polygon = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
+        lines = np.concatenate([parts[~polygon], shapely.get_rings(parts[polygon])])
+        for tolerance in (1, 4, 16):  # the last is under a pixel in the first view
+            lines = shapely.simplify(lines, tolerance, preserve_topology=False)
+            if shapely.get_num_coordinates(lines).sum() <= MOST_LAYER_VERTICES:
+                break
+        xy, line = shapely.get_coordinates(lines, return_index=True)
+        runs = np.split(xy.round().astype(np.int64), np.flatnonzero(np.diff(line)) + 1)
+        paths = (
+            f"M{run[0, 0]} {run[0, 1]}l" + " ".join(map(str, np.diff(run, axis=0).ravel().tolist()))
+            for run in runs
+            if len(run) > 1
+        )
+        # Twice the same line adds nothing, but twice the same ring is an island and the hole that it fills.
+        return "".join(paths if polygon.any() else dict.fromkeys(paths))

@@ -1,0 +1,19 @@
+"""How much of a large study the page shows. The figures in its text always count everything."""
+
+import numpy as np
+
+from railhop.table import Ints
+
+MOST_MAP_CUSTOMERS = 5000
+MOST_MAP_TRIPS = 200
+MOST_MAP_STOPS = 2000
+MOST_LAYER_VERTICES = 30_000
+MOST_TIMELINES = 50
+MOST_BATTERIES = 6
+MOST_CURVE_POINTS = 4000
+MOST_LIST_ROWS = 50
+
+
+def evenly(count: int, most: int) -> Ints:
+    """At most so many positions, spread from the first to the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
