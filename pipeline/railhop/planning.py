@@ -12,23 +12,13 @@ from railhop.schedule import Schedule
 from railhop.scheduler import Battery, Plan, check_solver_fits, solve
 from railhop.study import SECONDS_PER_DAY, Study
 from railhop.table import Bools, TripTable
-from railhop.trips.round_trips import RoundTrips
+from railhop.trips.round_trips import RoundTrips, first_table_s
 
 TRIP_COLUMNS = ("customer", "drone", "depot", "row", "departure_s", "return_s", "energy_start_wh", "energy_wh")
 
 
 def battery_of(study: Study) -> Battery:
     return Battery(study.drone.battery_wh, study.drone.reserve_wh, study.drone.charge_w)
-
-
-def first_table_s(study: Study) -> float:
-    """Online plans get the whole horizon at once, or a later order could change the table under an earlier one."""
-    return study.horizon_s if study.orders == "online" else min(study.horizon_s, SECONDS_PER_DAY)
-
-
-def build_table(trips: RoundTrips, until_s: float) -> TripTable:
-    with progress_bar(f"round trips over {until_s / SECONDS_PER_DAY:g} d") as progress:
-        return trips.table(until_s, progress=progress)
 
 
 def has_trip(table: TripTable, study: Study) -> Bools:
@@ -54,7 +44,7 @@ def plan_study(
 ) -> Schedule:
     """Plan for all customers, or `only` some. `table` may hold the first day, if that is already built."""
     study, until_s = trips.study, first_table_s(trips.study)
-    table = table or build_table(trips, until_s)
+    table = table or trips.table(until_s)
     in_range, offered = in_reach(trips, table, until_s)
     chosen = np.ones_like(offered) if only is None else only
     wanted = int((offered & chosen & (trips.ready_s < study.horizon_s)).sum())
@@ -72,7 +62,7 @@ def plan_study(
         days = max(days + 1, math.ceil(days * wanted / plan.served) if plan.served else 2 * days)
         until_s = min(days * SECONDS_PER_DAY, study.horizon_s)
         del table
-        table = build_table(trips, until_s)
+        table = trips.table(until_s)
 
     flown = pd.DataFrame({name: getattr(plan, name) for name in TRIP_COLUMNS})
     served = np.isin(np.arange(trips.customer_count), plan.customer)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from railhop.sources import feed_names, feed_path, is_retrieved
+from railhop.sources import feed_names, feed_path, is_retrieved, public_path
 from railhop.study import FeedSource, Study
 
 if TYPE_CHECKING:
@@ -37,16 +37,20 @@ def load_feed(source: FeedSource) -> Feed:
     path = feed_path(source)
     if is_retrieved(source) and not path.exists():
         retrieve(source, path)
-    return ingest_feed(path, sha256=source.sha256)
+    return ingest_feed(path)
 
 
 def select_trips(study: Study, feeds: Sequence[Feed]) -> Service:
+    from railhop.feed.archive import check_sha256
     from railhop.feed.select import select_service
 
+    # Studies share one ingest, so each tests its own hash here.
+    for source, feed in zip(study.feed, feeds, strict=True):
+        check_sha256(feed_path(source), feed.sha256, source.sha256)
     names = feed_names(study.feed)
     return select_service(
         dict(zip(names, feeds, strict=True)),
-        sources={name: source.path for name, source in zip(names, study.feed, strict=True)},
+        sources={name: public_path(source) for name, source in zip(names, study.feed, strict=True)},
         routes=study.routes,
         exclude_trips=study.exclude_trips,
         date=study.date,
@@ -57,12 +61,13 @@ def select_trips(study: Study, feeds: Sequence[Feed]) -> Service:
 
 
 def build_route(study: Study, timetable: Timetable) -> tuple[Track, ClosedRoutes]:
-    from railhop.route.closing import close_routes
+    from railhop.route.closing import close_routes, refuse_far_depots
     from railhop.route.cover import read_cover
     from railhop.route.links import build_track
 
     cover = read_cover(study.covered, timetable.crs) if study.covered else None
     track = build_track(timetable, cover, ride_through=study.covered is None or study.covered.ride_through)
+    refuse_far_depots(timetable, track, study.bases)
     return track, close_routes(timetable, track, study.bases, stops_only=study.stops_only)
 
 

@@ -61,7 +61,7 @@ class TripTable:
         timetabled: Sequence[Sequence[tuple[float, float, float]]],
         ready_s: Sequence[float] | None = None,
     ) -> "TripTable":
-        """Make one depot's table from each customer's (duration_s, energy_wh) and (departure_s, return_s, energy_wh)."""
+        """One depot's table, from each customer's (duration_s, energy_wh) and (departure_s, return_s, energy_wh)."""
         if len(direct) != len(timetabled) or (ready_s is not None and len(ready_s) != len(direct)):
             raise ValueError("direct, timetabled and ready_s each need one entry a customer")
         flights = np.array([trip or (np.inf, np.inf) for trip in direct], dtype=float).reshape(1, -1, 2)

@@ -1,7 +1,7 @@
 """Each customer's p(c), s(c), d_d, d_r and d_s."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -22,9 +22,10 @@ PLANE_EDGE_M = 1e12  # stands in for the one point of the globe that has no plac
 class Located:
     # The customers as read, with x, y, load_kg (0 where no weight is given) and ready_s (NaN where no time is).
     customers: pd.DataFrame
-    # A row for each depot and customer, in that order: depot, d_0_m, d_d_m, d_r_m, d_s_m, p_x, p_y, s_stop.
+    # A row for each depot and customer, in that order: depot, x, y, d_0_m, d_d_m, d_r_m, d_s_m, p_x, p_y, s_stop.
     # Without a closed route s_stop is -1, and what depends on the route is NaN.
     distances: pd.DataFrame
+    warnings: list[str] = field(default_factory=list)  # what the reader had to guess
 
     @property
     def xy(self) -> Floats:
@@ -45,7 +46,7 @@ def locate_customers(customers: pd.DataFrame, timetable: Timetable, track: Track
         ready_s=customers["ready"].map(ready_s).astype(float),
     )
     each_depot = [measure(xy, track, closed, depot) for depot in closed.depots.index]
-    return Located(placed, pd.concat(each_depot, ignore_index=True))
+    return Located(placed, pd.concat(each_depot, ignore_index=True), list(customers.attrs.get("warnings", [])))
 
 
 def measure(xy: Floats, track: Track, closed: ClosedRoutes, depot: int) -> pd.DataFrame:
@@ -60,6 +61,8 @@ def measure(xy: Floats, track: Track, closed: ClosedRoutes, depot: int) -> pd.Da
     return pd.DataFrame(
         {
             "depot": depot,
+            "x": xy[:, 0],
+            "y": xy[:, 1],
             "d_0_m": closed.depots["d_0_m"].iloc[depot],
             "d_d_m": flight_m(xy, closed.depot_xy[depot]),
             "d_r_m": flight_m(xy, p_xy),

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from railhop.export.spreadsheet import write_csv
 from railhop.route.plane import to_lon_lat
 from railhop.table import Floats
 
 DEGREE_DECIMALS = 7  # about a centimetre
 DECIMALS_BY_UNIT = {"_s": 3, "_m": 2, "_wh": 6, "_lon": DEGREE_DECIMALS, "_lat": DEGREE_DECIMALS}
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def degrees(crs: str, xy: Floats | pd.DataFrame) -> Floats:
@@ -34,8 +34,7 @@ def rounded(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def write_geojson(path: Path, properties: pd.DataFrame, shapes: np.ndarray) -> None:
-    known = properties.notna() & ~properties.isin([np.inf, -np.inf])
-    names, rows = list(properties), properties.astype(object).where(known, None).to_numpy().tolist()
+    names, rows = list(properties), _cells(properties)
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=_plain).encode
     features = [
         f'{{"type": "Feature", "properties": {encode(dict(zip(names, row, strict=True)))}, "geometry": {shape}}}'
@@ -49,16 +48,13 @@ def write_json(path: Path, content: Any, indent: int | None = 2) -> None:
     path.write_text(text + "\n", encoding="utf-8")
 
 
-def write_csv(path: Path, frame: pd.DataFrame) -> None:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
+def write_table(path: Path, frame: pd.DataFrame) -> None:
+    write_csv(path, list(frame), _cells(frame))
 
-    def as_text(value: Any) -> Any:
-        return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
 
-    texts = {name: frame[name].map(as_text) for name in frame if not pd.api.types.is_numeric_dtype(frame[name])}
-    content = frame.assign(**texts).rename(columns=as_text).to_csv(index=False, lineterminator="\r\n")
-    # Excel takes a file without the mark for the local code page, which only harms text beyond ASCII.
-    path.write_bytes(content.encode("utf-8" if content.isascii() else "utf-8-sig"))
+def _cells(frame: pd.DataFrame) -> list[list[Any]]:
+    known = frame.notna() & ~frame.isin([np.inf, -np.inf])
+    return frame.astype(object).where(known, None).to_numpy().tolist()
 
 
 def _plain(value: Any) -> Any:

@@ -9,13 +9,14 @@ import yaml
 
 from railhop import __version__
 from railhop.customers.scene import Scene
-from railhop.export.files import degrees, rounded, write_csv, write_geojson, write_json
+from railhop.export.files import degrees, rounded, write_geojson, write_json, write_table
 from railhop.export.places import cover_layer, customer_layer, depot_layer, route_layer, stop_layer
 from railhop.export.summary import summarise
 from railhop.export.timeline import RUN, WHO, Timeline
 from railhop.feed.describe import feed_report
 from railhop.route.timetable import Timetable
 from railhop.schedule import Schedule
+from railhop.sources import public_path
 from railhop.study import Study
 
 
@@ -33,7 +34,7 @@ def export_results(name: str, scene: Scene, study: Study, schedule: Schedule, fo
     }
     for layer, (properties, shapes) in layers.items():
         write_geojson(folder / f"{layer}.geojson", properties, shapes)
-    write_csv(folder / "schedule.csv", _trip_rows(timeline.trips, layers["schedule"][0]))
+    write_table(folder / "schedule.csv", _trip_rows(timeline.trips, layers["schedule"][0]))
     write_json(folder / "timetable.json", _ridden_timetable(scene.timetable, timeline.runs()), indent=None)
     (folder / "feed_report.md").write_text(feed_report(scene.timetable.report), encoding="utf-8")
     config = _config_in_force(name, study, scene.timetable)
@@ -75,6 +76,6 @@ def _ridden_timetable(timetable: Timetable, runs: pd.DataFrame) -> dict[str, Any
 def _config_in_force(name: str, study: Study, timetable: Timetable) -> dict[str, Any]:
     settings = study.model_dump(mode="json") | {"date": timetable.date}
     hashes = {feed["source"]: feed["sha256"] for feed in timetable.feeds}
-    for source in settings["feed"]:
-        source["sha256"] = hashes[source["path"]]
+    for saved, path in zip(settings["feed"], map(public_path, study.feed), strict=True):
+        saved |= {"path": path, "sha256": hashes[path]}
     return {"railhop_version": __version__, "studies": {name: settings}}

@@ -56,7 +56,7 @@ def summarise(name: str, scene: Scene, study: Study, timeline: Timeline) -> dict
         "feeds": timetable.feeds,
         "railhop_version": __version__,
         "format_version": FORMAT_VERSION,
-        "warnings": [*timetable.warnings, *scene.closed.warnings, *_cautions(scene, study)],
+        "warnings": [*timetable.warnings, *scene.located.warnings, *scene.closed.warnings, *_cautions(scene, study)],
     }
 
 

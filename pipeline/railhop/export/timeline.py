@@ -7,7 +7,7 @@ import shapely
 from railhop.clock import Clock
 from railhop.customers.scene import Scene
 from railhop.export.files import DEGREE_DECIMALS, degrees, rounded
-from railhop.route.plane import flight_m
+from railhop.route.plane import flight_m, ground_along_m
 from railhop.schedule import Schedule
 from railhop.study import SECONDS_PER_HOUR, Drone
 from railhop.table import DIRECT, Floats
@@ -102,7 +102,7 @@ class Timeline:
 
     def _track(self, pattern: int) -> tuple[Floats, Floats]:
         xy = shapely.get_coordinates(self.scene.timetable.patterns.geometry.iloc[pattern])
-        return xy, np.append(0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T)))
+        return xy, ground_along_m(xy)
 
 
 def _stretch(xy: Floats, along_m: Floats, from_m: float, to_m: float) -> Floats:

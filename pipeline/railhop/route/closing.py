@@ -27,7 +27,6 @@ def close_routes(
 ) -> ClosedRoutes:
     places = pd.DataFrame([{"id": depot.id, "lon": depot.lon, "lat": depot.lat} for depot in depots])
     places[["x", "y"]] = depot_xy = to_plane(timetable.crs, places[["lon", "lat"]])
-    _refuse_far_depots(timetable, track, places)
     p_d, boardings, leavings = find_p_d(track, depot_xy, stops_only=stops_only)
     places[["p_d_x", "p_d_y"]] = p_d
     places["d_0_m"] = flight_m(depot_xy, p_d)
@@ -103,7 +102,7 @@ def _part_that_counts(track: Track, moves: Moves) -> tuple[Ints, Ints]:
     return np.flatnonzero(on_a_circuit & np.isfinite(least.to_link_m)), platforms
 
 
-def _refuse_far_depots(timetable: Timetable, track: Track, places: pd.DataFrame) -> None:
+def refuse_far_depots(timetable: Timetable, track: Track, depots: Sequence[Depot]) -> None:
     all_track = shapely.multilinestrings(track.links.geometry.to_numpy())
 
     def gap_m(lon: float, lat: float) -> float:
@@ -112,7 +111,7 @@ def _refuse_far_depots(timetable: Timetable, track: Track, places: pd.DataFrame)
             return np.inf
         return float(flight_m(*shapely.get_coordinates(shapely.shortest_line(all_track, shapely.points(xy)))))
 
-    for number, depot in enumerate(places.itertuples(), 1):
+    for number, depot in enumerate(depots, 1):
         if (distance_m := gap_m(depot.lon, depot.lat)) > FARTHEST_DEPOT_M:
             stop = timetable.stops.iloc[0]
             way_out = (
@@ -121,7 +120,7 @@ def _refuse_far_depots(timetable: Timetable, track: Track, places: pd.DataFrame)
                 else f"Check its lon and lat: the stop '{stop.stop_name}' is at lon {stop.lon:.4f}, lat {stop.lat:.4f}."
             )
             raise SettingError(
-                "depot" if len(places) == 1 and depot.id == "depot" else f"depots.{number}",
+                "depot" if len(depots) == 1 and depot.id == "depot" else f"depots.{number}",
                 f"it is {distance_m / 1000:,.0f} km from the nearest track, and may be at most"
                 f" {FARTHEST_DEPOT_M // 1000} km. {way_out}",
             )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from railhop.route.plane import flight_m
 from railhop.route.timetable import Timetable
 from railhop.table import Bools, Floats
 
@@ -80,7 +81,7 @@ def _segments(links: gpd.GeoDataFrame) -> pd.DataFrame:
     points, link = shapely.get_coordinates(links.geometry.to_numpy(), return_index=True)
     start = np.flatnonzero(link[:-1] == link[1:])
     segments = pd.DataFrame(np.hstack([points[start], points[start + 1]]), columns=ENDS).assign(link=link[start])
-    driven_m = pd.Series(np.hypot(*(points[start + 1] - points[start]).T)).groupby(link[start]).cumsum()
+    driven_m = pd.Series(flight_m(points[start], points[start + 1])).groupby(link[start]).cumsum()
     segments["f1"] = (driven_m / driven_m.groupby(link[start]).transform("last")).fillna(1.0)
     segments["f0"] = segments.groupby("link")["f1"].shift(fill_value=0.0)
     return segments

@@ -54,7 +54,7 @@ def find_patterns(service: Service, projection: Projection, call_bounds: np.ndar
         shape, stop_list = shape_numbers.get(shape, -1), called[rows].tobytes()
         if (shape, stop_list) not in placed:
             placement, notes = _place(shapes[shape] if shape >= 0 else None, stops_xy[called[rows]])
-            placed[shape, stop_list] = placement, placement.line.tobytes(), notes
+            placed[shape, stop_list] = placement.densified(), placement.line.tobytes(), notes
         placement, line, notes = placed[shape, stop_list]
         of_trip[trip] = numbers.setdefault((route, line, stop_list, boardable[rows].tobytes()), len(numbers))
         if len(numbers) > len(patterns):

@@ -1,17 +1,20 @@
 """The line that a vehicle drives through one list of stops: the fitting part of its shape, or straight hops."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from railhop.route.matching import OFF_TRACK_M, SAME_PLACE_M, Match, distances_along_m, match_stops, offset_cost
+from railhop.arrays import spread
+from railhop.route.matching import OFF_TRACK_M, SAME_PLACE_M, Match, match_stops, offset_cost
+from railhop.route.plane import ground_along_m
 from railhop.table import Floats
 
 WRONG_PASS_M = 30.0  # this much farther from a stop than the track's nearest point, a match is in doubt
 DETOUR_RATIO = 3.0  # so is a hop this many times as long as the straight line
 REDRAWING_COST = 20.0  # the shape as published wins a near tie
 SHORT_OF_STOP_M = 30.0  # less is usual: a terminus is often drawn beyond the buffers
+LONGEST_SEGMENT_M = 2000.0
 STANDSTILL_M = 0.1  # the drawn length of a trip that goes nowhere, since a line needs two points
 
 
@@ -26,7 +29,15 @@ class Placement:
 
     @property
     def along_m(self) -> Floats:
-        return distances_along_m(self.line)[self.vertices]
+        return ground_along_m(self.line)[self.vertices]
+
+    def densified(self) -> "Placement":
+        """With no long segment, which would be another line in lon and lat than on the plane."""
+        steps = np.diff(self.line, axis=0)
+        parts = np.ceil(np.hypot(*steps.T) / LONGEST_SEGMENT_M).astype(int)
+        segment, place = spread(parts)
+        line = np.vstack([self.line[segment] + steps[segment] * (place / parts[segment])[:, None], self.line[-1:]])
+        return replace(self, line=line, vertices=np.append(0, np.cumsum(parts))[self.vertices])
 
 
 def without_repeats(points: Floats) -> Floats:

@@ -53,3 +53,8 @@ def flight_m(from_xy: Floats, to_xy: Floats) -> Floats:
     plane_m2 = (from_xy[..., 0] - to_xy[..., 0]) ** 2 + (from_xy[..., 1] - to_xy[..., 1]) ** 2
     chord_m = np.sqrt(plane_m2 / (scale(from_xy) * scale(to_xy)))
     return 2 * EARTH_RADIUS_M * np.arcsin(np.minimum(chord_m / (2 * EARTH_RADIUS_M), 1))
+
+
+def ground_along_m(line_xy: Floats) -> Floats:
+    """How far each of a line's points is from its first, on the ground."""
+    return np.append(0.0, np.cumsum(flight_m(line_xy[:-1], line_xy[1:])))

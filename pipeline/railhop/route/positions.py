@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from railhop.route.plane import flight_m
 from railhop.route.timetable import Timetable
 from railhop.table import Floats
 
@@ -15,7 +16,7 @@ def vehicle_positions(timetable: Timetable, runs: ArrayLike, times_s: ArrayLike)
     patterns = timetable.trips["pattern"].to_numpy()[timetable.runs["trip"].to_numpy()[run_rows]]
     xy, line = shapely.get_coordinates(timetable.patterns.geometry.to_numpy(), return_index=True)
     # With all lines laid end to end, one interpolation serves every pattern.
-    chained_m = np.concatenate([[0.0], np.cumsum(np.where(np.diff(line), 1.0, np.hypot(*np.diff(xy, axis=0).T)))])
+    chained_m = np.concatenate([[0.0], np.cumsum(np.where(np.diff(line), 1.0, flight_m(xy[:-1], xy[1:])))])
     at_m = chained_m[np.searchsorted(line, patterns)] + along_m
     return np.stack([np.interp(at_m, chained_m, axis) for axis in xy.T], axis=-1)
 

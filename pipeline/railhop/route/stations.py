@@ -1,5 +1,7 @@
 """Which platforms are one station."""
 
+import re
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -7,6 +9,13 @@ import shapely
 
 from railhop.route.plane import flight_m, scale
 from railhop.route.timetable import STATION_M
+
+_WAY = r"(?:north|south|east|west|in|out) ?bound|[nsew]/?b"
+_PLATFORM = r"(?:platform|track|gleis|quai|voie|v[ií]a|and[eé]n|binario|spoor|peron)\.? ?(?:\d+[a-z]?|[a-z])"
+# Some agencies end a platform's name with its number or direction: "Baypointe (0)", "Euclid - Westbound".
+PLATFORM_SUFFIX = re.compile(
+    rf"\s*[(\[](?:\d+|[a-z]|{_WAY}|{_PLATFORM})[)\]]$|[\s,:-]+(?:{_WAY}|{_PLATFORM})(?: platform)?$"
+)
 
 
 def number_stations(stops: pd.DataFrame) -> np.ndarray:
@@ -17,7 +26,7 @@ def number_stations(stops: pd.DataFrame) -> np.ndarray:
     # Some feeds call at the parent itself, so a stop without a parent heads its own family.
     parents = stops["parent_station"].where(stops["parent_station"] != "", stops["stop_id"])
     family = stops.groupby([stops["feed"], parents], sort=False).ngroup().to_numpy()
-    names = np.array(["".join(name.split()).casefold() for name in stops["stop_name"].str.normalize("NFKC")])
+    names = np.array([_station_name(name) for name in stops["stop_name"].str.normalize("NFKC")])
     related = (family[one] == family[other]) | ((names[one] == names[other]) & (names[one] != ""))
     joined = related & (flight_m(xy[one], xy[other]) <= STATION_M)
 
@@ -27,3 +36,7 @@ def number_stations(stops: pd.DataFrame) -> np.ndarray:
     for station, platforms in enumerate(nx.connected_components(graph)):
         stations[list(platforms)] = station
     return stations
+
+
+def _station_name(platform_name: str) -> str:
+    return "".join(PLATFORM_SUFFIX.sub("", platform_name.casefold().strip()).split())

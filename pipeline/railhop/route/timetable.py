@@ -19,7 +19,8 @@ class Timetable:
     # route, geometry. One row for each route, track and list of calls. The line is the part driven, in `crs`, and
     # has a vertex where the vehicle stands at each call.
     patterns: gpd.GeoDataFrame
-    # pattern, stop, boardable, vertex (counted within the pattern's line), along_m. By pattern, then in order.
+    # pattern, stop, boardable, vertex (counted within the pattern's line), along_m (on the ground).
+    # By pattern, then in order.
     pattern_calls: pd.DataFrame
     # route, trip_id, block_id, pattern, first_call (a row of `calls`)
     trips: pd.DataFrame

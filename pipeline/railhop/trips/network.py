@@ -3,16 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from railhop.customers.scene import Scene
+from railhop.route.closed import ClosedRoutes
+from railhop.route.links import Track
 from railhop.route.moves import Moves, changes_between, least_flown
 from railhop.route.sites import nearest_sites, spaced_sites, stop_sites, with_flights, within_reach
+from railhop.route.timetable import Timetable
 from railhop.study import Study
-from railhop.table import Floats, Ints
+from railhop.table import Floats
 from railhop.trips.model import Model
 
 
-def network_model(scene: Scene, depot: int, study: Study) -> Model:
-    track, closed, range_m, customer_xy = scene.track, scene.closed, study.drone.range_m, scene.located.xy
+def network_model(timetable: Timetable, track: Track, closed: ClosedRoutes, depot: int, study: Study) -> Model:
+    range_m = study.drone.range_m
     every_link, every_hop = np.ones(len(track.links), dtype=bool), np.ones(len(track.hops), dtype=bool)
     arrivals, departures = (stop_sites(track, every_link, boarding=boarding) for boarding in (False, True))
     if study.leave_step_m and not study.stops_only:
@@ -26,8 +28,8 @@ def network_model(scene: Scene, depot: int, study: Study) -> Model:
         on_open_track = (nearest["fraction"] > 0) & ((nearest["fraction"] < 1) | ~ends_at_a_site[nearest["link"]])
         return [within_reach(arrivals, xy, range_m), nearest[on_open_track]]
 
-    def customer_sites(customers: Ints) -> tuple[pd.DataFrame, pd.DataFrame]:
-        xy = customer_xy[customers]
+    def customer_sites(points: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+        xy = points[["x", "y"]].to_numpy()
         return with_flights(leaving_sites(xy), xy), with_flights([within_reach(departures, xy, range_m)], xy)
 
     depot_xy = closed.depot_xy[[depot]]
@@ -41,11 +43,5 @@ def network_model(scene: Scene, depot: int, study: Study) -> Model:
         boardings=with_flights([within_reach(departures, depot_xy, range_m), on_at_p_d], depot_xy),
         leavings=with_flights([*leaving_sites(depot_xy), off_at_p_d], depot_xy),
     )
-    return Model(
-        track,
-        moves,
-        least_flown(track, moves, study.max_transfers),
-        customer_sites,
-        may_fly_one_way=True,
-        thinned=study.pruning.time_step_s > 0,
-    )
+    least, thinned = least_flown(track, moves, study.max_transfers), study.pruning.time_step_s > 0
+    return Model(timetable, track, moves, least, customer_sites, may_fly_one_way=True, thinned=thinned)

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from railhop.arrays import group_starts
-from railhop.customers.scene import Scene
 from railhop.study import Study
-from railhop.table import Floats, Ints
+from railhop.table import Floats
 from railhop.trips.connections import Connections, list_connections
 from railhop.trips.fronts import thinned, unbeaten
 from railhop.trips.halves import Exits, Halves, join_halves, list_halves
@@ -29,10 +28,10 @@ class Search:
     until_s: float
 
 
-def search_both_ways(scene: Scene, model: Model, study: Study, until_s: float, pool: ThreadPoolExecutor) -> Search:
-    connections = list_connections(scene.timetable, scene.track, model.moves.rides, until_s)
+def search_both_ways(model: Model, study: Study, until_s: float, pool: ThreadPoolExecutor) -> Search:
+    connections = list_connections(model.timetable, model.track, model.moves.rides, until_s)
     outward, homeward = pool.map(
-        lambda home: search_timetable(connections, scene.track, model.moves, study, until_s, homeward=home),
+        lambda home: search_timetable(connections, model.track, model.moves, study, until_s, homeward=home),
         (False, True),
     )
     return Search(model, connections, (outward, homeward), until_s)
@@ -41,12 +40,12 @@ def search_both_ways(scene: Scene, model: Model, study: Study, until_s: float, p
 class Reach:
     """Some customers' sites in one model, and the least that a trip to each must spend. Index 0 is out, 1 is home."""
 
-    def __init__(self, model: Model, study: Study, customers: Ints, d_d_m: Floats, load_kg: Floats) -> None:
+    def __init__(self, model: Model, study: Study, points: pd.DataFrame, load_kg: Floats) -> None:
         self.drone = drone = study.drone
         self.wh_per_m = np.stack([drone.wh_per_m(load_kg), drone.wh_per_m(0 * load_kg)])
-        self.d_d_m = d_d_m
-        self.flying_m = d_d_m if model.may_fly_one_way else np.full(len(customers), np.inf)
-        leaving, boarding = model.customer_sites(customers)
+        self.d_d_m = d_d_m = points["d_d_m"].to_numpy()
+        self.flying_m = d_d_m if model.may_fly_one_way else np.full(len(points), np.inf)
+        leaving, boarding = model.customer_sites(points)
         flown_m = (
             leaving["flight_m"].to_numpy() + model.least.to_link_m[leaving["link"].to_numpy()],
             boarding["flight_m"].to_numpy() + model.least.from_stop_m[boarding["stop"].to_numpy()],

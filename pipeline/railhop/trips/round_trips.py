@@ -1,6 +1,6 @@
 """The table of round trips for a study, and the way back from its rows to the map."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Literal
@@ -10,8 +10,8 @@ import pandas as pd
 
 from railhop.customers.scene import Scene
 from railhop.customers.zones import trip_wh
-from railhop.progress import Progress
-from railhop.study import Study
+from railhop.progress import progress_bar
+from railhop.study import SECONDS_PER_DAY, Study
 from railhop.table import DIRECT, Bools, Floats, Ints, TripTable
 from railhop.trips.closed_route import closed_route_model
 from railhop.trips.fronts import unbeaten
@@ -22,7 +22,17 @@ from railhop.trips.offers import Offers, Reach, Search, Trips, search_both_ways
 
 Side = Literal["flight_only", "closed_route", "network"]
 
+MODELS: dict[Side, list[Callable[..., Model]]] = {
+    "flight_only": [],
+    "closed_route": [closed_route_model],
+    "network": [closed_route_model, network_model],  # the closed route's trips are all kept, unthinned
+}
 BATCH = 250  # customers whose sites are in memory at once, for each thread
+
+
+def first_table_s(study: Study) -> float:
+    """Online plans get the whole horizon at once, or a later order could change the table under an earlier one."""
+    return study.horizon_s if study.orders == "online" else min(study.horizon_s, SECONDS_PER_DAY)
 
 
 class RoundTrips:
@@ -36,17 +46,14 @@ class RoundTrips:
         self.load_kg: Floats = customers["load_kg"].to_numpy()
         self.ready_s: Floats = np.maximum(customers["ready_s"].fillna(0.0).to_numpy(), 0.0)
         self.too_heavy: Bools = self.load_kg > (np.inf if drone.max_payload_kg is None else drone.max_payload_kg)
-        self.d_d_m: Floats = scene.located.distances["d_d_m"].to_numpy().reshape(len(self.depots), -1)
+        self.d_d_m: Floats = scene.located.distances["d_d_m"].to_numpy().reshape(len(self.depots), len(customers))
         direct_wh = trip_wh(drone, self.load_kg, self.d_d_m, self.d_d_m)
         direct_s = 2 * self.d_d_m / drone.speed_m_per_s + drone.takeoff_s + drone.landing_s + drone.drop_s
         flyable = (direct_wh <= drone.battery_wh - drone.reserve_wh) & ~self.too_heavy
         self.direct_s, self.direct_wh = np.where(flyable, direct_s, np.inf), np.where(flyable, direct_wh, np.inf)
-        # The network's table holds the closed route's trips too, unthinned.
-        self.models: list[list[Model]] = [
-            ([closed_route_model(scene, depot, study)] if side != "flight_only" else [])
-            + ([network_model(scene, depot, study)] if side == "network" else [])
-            for depot in self.depots
-        ]
+        self.points = [scene.located.from_depot(depot) for depot in self.depots]
+        route = (scene.timetable, scene.track, scene.closed)
+        self.models = [[model(*route, depot, study) for model in MODELS[side]] for depot in self.depots]
         self._searched: tuple[int, float, list[Search]] | None = None
 
     @property
@@ -65,12 +72,12 @@ class RoundTrips:
                     spare_wh[depot, batch] = np.maximum(spare_wh[depot, batch], by_rail_wh)
         return spare_wh
 
-    def table(self, until_s: float, only: Ints | None = None, progress: Progress | None = None) -> TripTable:
+    def table(self, until_s: float, only: Ints | None = None) -> TripTable:
         """Every round trip that is back by a time. With `only`, the other customers get no timetabled trip."""
         wanted = np.flatnonzero(~self.too_heavy) if only is None else only
         counts = np.zeros((len(self.depots), self.customer_count), dtype=np.int64)
         columns, size = [np.empty(0) for _ in range(3)], 0
-        with ThreadPoolExecutor(self.threads) as pool:
+        with ThreadPoolExecutor(self.threads) as pool, progress_bar("round trips") as progress:
             for depot in self.depots if len(wanted) and self.side != "flight_only" else []:
                 work = partial(self._batch_trips, depot, self.searches(depot, until_s, pool))
                 batches, done = list(_batches(wanted, self.threads)), depot * len(wanted)
@@ -81,8 +88,7 @@ class RoundTrips:
                         column.resize(size + added, refcheck=False)  # in place: joining at the end would double it
                         np.concatenate(parts, out=column[size:])
                     size, done = size + added, done + len(batch)
-                    if progress:
-                        progress(done, len(self.depots) * len(wanted))
+                    progress(done, len(self.depots) * len(wanted))
         departure_s, return_s, energy_wh = columns
         first_row = np.append(0, np.cumsum(counts))
         return TripTable(self.direct_s, self.direct_wh, first_row, departure_s, return_s, energy_wh, self.ready_s)
@@ -114,7 +120,7 @@ class RoundTrips:
     def searches(self, depot: int, until_s: float, pool: ThreadPoolExecutor) -> list[Search]:
         if self._searched is None or self._searched[:2] != (depot, until_s):
             self._searched = None  # free it first
-            found = [search_both_ways(self.scene, model, self.study, until_s, pool) for model in self.models[depot]]
+            found = [search_both_ways(model, self.study, until_s, pool) for model in self.models[depot]]
             self._searched = (depot, until_s, found)
         return self._searched[2]
 
@@ -122,7 +128,7 @@ class RoundTrips:
         return [Offers(search, self._reach(search.model, depot, customers), self.study) for search in searches]
 
     def _reach(self, model: Model, depot: int, customers: Ints) -> Reach:
-        return Reach(model, self.study, customers, self.d_d_m[depot, customers], self.load_kg[customers])
+        return Reach(model, self.study, self.points[depot].iloc[customers], self.load_kg[customers])
 
     def _batch_trips(self, depot: int, searches: list[Search], customers: Ints) -> list[Trips]:
         offers, trips = self.offers(depot, searches, customers), []

@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+
+.PHONY: run test install sweep siting paper bench
+
+run: $(INSTALLED)  ## the example studies
+	$(BIN)/python -m railhop run config/config.yaml
+
+test: $(INSTALLED)  ## linter, type checker and tests
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/python -m mypy
+	$(BIN)/lint-imports
+	$(BIN)/python -m pytest -n auto --dist worksteal
+
+sweep siting paper: $(INSTALLED)  ## the examples' sweep, their depot ranking, and the paper's figures
+	$(BIN)/python -m railhop run config/config.yaml $@
+
+bench: $(INSTALLED)  ## the figures of docs/performance.md
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[bench]'
+	$(BIN)/python -m tests.benchmarks
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "railhop needs Python 3.11 or later. Try: make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@echo "Installing railhop and its libraries into .venv. This takes a minute or two."
+	$(BIN)/python -m pip install --constraint constraints.txt --editable '.[dev]' > .venv/install.log 2>&1 \
+		|| { tail -n 20 .venv/install.log; exit 1; }
+	touch $@

@@ -1,0 +1,18 @@
+# The example studies. docs/config.md lists every key. The customers are made up.
+defaults:
+  start: "06:00"
+
+studies:
+  # A reconstruction of the paper's ring, flown by the paper's drone.
+  ring:
+    feed: example:ring
+    date: 2026-06-10
+    depot: {lon: 147.1264188, lat: -29.9809952}
+    customers: data/ring-customers.csv
+
+  # Caltrain's timetable of July 2017, with a depot in Redwood City.
+  caltrain:
+    feed: example:caltrain
+    date: 2017-07-25
+    depot: {lon: -122.2260, lat: 37.4905}
+    customers: data/caltrain-customers.csv

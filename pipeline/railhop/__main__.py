@@ -1,0 +1,3 @@
+from railhop.cli import app
+
+app(prog_name="railhop")

@@ -1,0 +1,1 @@
+"""Questions that take more than one plan: areas, comparisons, sweeps and depot sites."""

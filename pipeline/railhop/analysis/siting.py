@@ -1,0 +1,81 @@
+"""Rank candidate depots by the customers that they reach, and then by the mean round trip."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from railhop.customers.locate import Located, measure
+from railhop.customers.read import read_places
+from railhop.customers.scene import Scene
+from railhop.planning import windows_s
+from railhop.progress import progress_bar
+from railhop.route.closing import close_routes
+from railhop.study import SECONDS_PER_DAY, Depot, Siting, Study
+from railhop.table import Floats, TripTable
+from railhop.trips.round_trips import RoundTrips
+
+EVERY_STATION = "stations"
+
+
+def rank_depots(scene: Scene, study: Study, threads: int = 2) -> pd.DataFrame:
+    """A row a candidate, best first. A customer's round trip is its shortest, whenever that leaves."""
+    candidates, rows = _candidates(scene, study), []
+    with progress_bar("candidate depots") as progress:
+        for candidate in candidates.itertuples():
+            depot = Depot(id=candidate.id, lon=candidate.lon, lat=candidate.lat)
+            closed = close_routes(scene.timetable, scene.track, [depot], stops_only=study.stops_only)
+            located = Located(scene.located.customers, measure(scene.located.xy, scene.track, closed, 0))
+            trips = RoundTrips(replace(scene, closed=closed, located=located), study, threads=threads)
+            shortest_s = _shortest_trips_s(trips)
+            reached_s = shortest_s[np.isfinite(shortest_s)]
+            rows.append(
+                {
+                    "reached": len(reached_s),
+                    "reached_by_flight": int(np.isfinite(trips.direct_s[0] + shortest_s).sum()),
+                    "mean_round_trip_s": reached_s.mean() if len(reached_s) else np.nan,
+                    "d_0_m": closed.depots["d_0_m"].iloc[0],
+                }
+            )
+            progress(len(rows), len(candidates))
+    columns = ["reached", "reached_by_flight", "mean_round_trip_s", "d_0_m"]
+    ranked = candidates.rename(columns={"id": "candidate"}).join(pd.DataFrame(rows, columns=columns))
+    ranked = ranked.sort_values(["reached", "mean_round_trip_s"], ascending=[False, True], ignore_index=True)
+    ranked.insert(0, "rank", ranked.index + 1)
+    return ranked
+
+
+def _candidates(scene: Scene, study: Study) -> pd.DataFrame:
+    given, depot = (study.siting or Siting()).candidates, study.bases[0]
+    if given.path != EVERY_STATION:
+        path, near = Path(given.path).expanduser(), (depot.lon, depot.lat)
+        places = read_places(path, key="siting.candidates", crs=given.crs, layer=given.layer, near=near)
+        return pd.DataFrame(places[["id", "lon", "lat"]])
+    stops = scene.timetable.stops
+    stops = stops.assign(id=stops["stop_name"].where(stops["stop_name"] != "", stops["stop_id"]))
+    stations = stops.groupby("station").agg(id=("id", "first"), lon=("lon", "mean"), lat=("lat", "mean"))
+    return stations.round(7).reset_index(drop=True)
+
+
+def _shortest_trips_s(trips: RoundTrips) -> Floats:
+    """On the first day; for a customer in range who has no trip then, within the horizon."""
+    horizon_s = trips.study.horizon_s
+    windows = windows_s(trips, horizon_s)
+    windows = np.array([[0.0, horizon_s]]) if windows is None else windows
+    shortest_s = _shortest_in_s(trips.table(min(horizon_s, SECONDS_PER_DAY)), windows)
+    missing = np.flatnonzero(np.isinf(shortest_s) & ~trips.too_heavy)
+    missing = missing[trips.spare_wh(missing)[0] >= 0]
+    if len(missing) and horizon_s > SECONDS_PER_DAY:
+        shortest_s[missing] = _shortest_in_s(trips.table(horizon_s, only=missing), windows)[missing]
+    return shortest_s
+
+
+def _shortest_in_s(table: TripTable, windows: Floats) -> Floats:
+    shortest_s = np.where(table.direct_s[0] <= np.diff(windows).max(initial=-1.0), table.direct_s[0], np.inf)
+    closes_s = np.append(-np.inf, windows[:, 1])[np.searchsorted(windows[:, 0], table.departure_s, side="right")]
+    customer = np.repeat(np.arange(table.customer_count), np.diff(table.first_row))
+    np.minimum.at(
+        shortest_s, customer, np.where(table.return_s <= closes_s, table.return_s - table.departure_s, np.inf)
+    )
+    return shortest_s

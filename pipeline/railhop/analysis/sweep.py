@@ -1,0 +1,55 @@
+"""Vary a study's settings, and gather what comes of each combination."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from railhop import slices
+from railhop.config import sweep_keys, sweep_points
+from railhop.customers.locate import locate_customers
+from railhop.customers.scene import Scene
+from railhop.export.batch import figures
+from railhop.feed.tables import Feed
+from railhop.prepare import build_route, find_customers, load_feed, select_trips
+from railhop.study import Study
+
+
+def point_scene(base: Study, scene: Scene, point: Study, base_feeds: Callable[[], Sequence[Feed]]) -> Scene:
+    """The scene of a sweep's point: the base study's, with only the steps done again whose settings differ."""
+
+    def differ(keys: slices.Slice) -> bool:
+        return slices.cut(base, keys) != slices.cut(point, keys)
+
+    timetable, track, closed, customers = scene.timetable, scene.track, scene.closed, scene.located.customers
+    if differ({"customers": True}):
+        # Drawn over the base study's zones, so that every point of one seed has the same people.
+        customers = find_customers(base.model_copy(update={"customers": point.customers}), timetable, track, closed)
+    if differ(slices.SERVICE):
+        from railhop.route.build import build_timetable
+
+        same_feeds = [source.path for source in base.feed] == [source.path for source in point.feed]
+        timetable = build_timetable(
+            select_trips(point, base_feeds() if same_feeds else list(map(load_feed, point.feed)))
+        )
+    if differ(slices.SERVICE | slices.ROUTE):
+        track, closed = build_route(point, timetable)
+    elif customers is scene.located.customers:
+        return scene
+    return Scene(timetable, track, closed, locate_customers(customers, timetable, track, closed))
+
+
+def sweep_table(study: Study, summaries: Sequence[dict[str, Any]]) -> pd.DataFrame:
+    """A row a point: its swept settings, then its figures. `summaries` are in the order of `sweep_points`."""
+    rows = []
+    for point, summary in zip(sweep_points(study), summaries, strict=True):
+        settings = point.model_dump(mode="json")
+        swept = {key: _setting(settings, key) for key in sweep_keys(study)}
+        rows.append(swept | {name: value for name, value in figures(summary).items() if name not in swept})
+    return pd.DataFrame(rows).convert_dtypes()
+
+
+def _setting(settings: Any, key: str) -> Any:
+    for part in key.split("."):
+        settings = settings[int(part) - 1] if isinstance(settings, list) else settings[part]
+    return str(settings) if isinstance(settings, list | dict) else settings

@@ -1,0 +1,1 @@
+"""One script a rule. Each loads, calls and saves."""

@@ -1,0 +1,7 @@
+from railhop.trips.round_trips import RoundTrips, first_table_s
+from railhop.workflow.job import Job
+
+
+def run(job: Job) -> None:
+    trips = RoundTrips(job.scene(), job.study, threads=job.threads)
+    job.save(table=trips.table(first_table_s(job.study)))

@@ -1,0 +1,7 @@
+import shutil
+
+from railhop.workflow.job import Job
+
+
+def run(job: Job) -> None:
+    shutil.copyfile(job.input.areas, job.output.areas)

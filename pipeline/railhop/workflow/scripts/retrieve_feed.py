@@ -1,0 +1,7 @@
+from railhop.prepare import retrieve
+from railhop.study import FeedSource
+from railhop.workflow.job import Job
+
+
+def run(job: Job) -> None:
+    retrieve(FeedSource(**job.source), job.output.feed)

@@ -1,0 +1,6 @@
+from railhop.export.qgis import write_qgis
+from railhop.workflow.job import Job
+
+
+def run(job: Job) -> None:
+    write_qgis(job.results, job.output.project.parent)

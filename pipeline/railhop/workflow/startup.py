@@ -1,0 +1,87 @@
+"""What happens before any rule: read the config, refuse what cannot work, and clear a dead run's lock."""
+
+import logging
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import yaml
+
+from railhop.config import Config, merge, parse_config, read_config
+from railhop.errors import InputError
+from railhop.workflow.jobs import RUNNER
+
+DEFAULT_CONFIG = Path("config/config.yaml")
+
+
+def load_studies(config: Mapping[str, Any], config_files: Sequence[str | Path], *, is_main_process: bool) -> Config:
+    """Snakemake has read the files by YAML's own rules, so they are read again here, as typed."""
+    try:
+        for path in config_files:
+            config = _respell(config, read_config(Path(path)))
+        if not config_files and "studies" not in config:
+            config = merge(read_config(DEFAULT_CONFIG), config)
+        parsed = parse_config(config)
+    except InputError as error:
+        _stop(str(error))
+    # The profile keeps going after a failed job. Only the typed flag also goes on past a faulty study.
+    asked_to_go_on = {"-k", "--keep-going"} & set(sys.argv)
+    if parsed.refused and is_main_process and not (asked_to_go_on and parsed.studies):
+        _stop("\n".join(parsed.refused.values()))
+    return parsed
+
+
+def _stop(message: str) -> NoReturn:
+    print(message, file=sys.stderr, flush=True)
+    os._exit(1)  # Snakemake would add a traceback to any exception, SystemExit too
+
+
+def _respell(read: Any, typed: Any) -> Any:
+    """Put the typed text back wherever Snakemake's value came from it, and not from `--config`."""
+    if isinstance(read, Mapping) and isinstance(typed, Mapping):
+        spelling = {_as_yaml(key): key for key in typed} | {key: key for key in typed}
+        return {spelling.get(key, key): _respell(value, typed.get(spelling.get(key))) for key, value in read.items()}
+    if isinstance(read, list) and isinstance(typed, list) and len(read) == len(typed):
+        return [_respell(*pair) for pair in zip(read, typed, strict=True)]
+    return typed if isinstance(typed, str) and not isinstance(read, str) and _as_yaml(typed) == read else read
+
+
+def _as_yaml(text: Any) -> Any:
+    try:
+        value = yaml.safe_load(str(text))
+    except (yaml.YAMLError, ValueError):
+        return text
+    return text if isinstance(value, dict | list) else value
+
+
+def hide_failed_commands() -> None:
+    """A failed job has said why in plain words. Snakemake would bury that under its command line, twice."""
+
+    def keep(record: logging.LogRecord) -> bool:
+        if RUNNER in str(getattr(record, "shellcmd", "")):
+            record.shellcmd = None
+        return not (RUNNER in str(record.msg) and "CalledProcessError" in str(record.msg))
+
+    logging.getLogger("snakemake.logging").addFilter(keep)
+
+
+def clear_dead_locks(folder: Path = Path(".snakemake")) -> None:
+    """Snakemake's lock files outlive a killed run. The system's own lock does not, so it tells whether one is alive."""
+    if sys.platform == "win32" or not folder.is_dir():
+        return
+    import fcntl
+
+    try:
+        alive = os.open(folder / "railhop.alive", os.O_RDWR | os.O_CREAT)  # held until this process ends
+        try:
+            fcntl.flock(alive, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            pass
+        else:
+            for lock in folder.glob("locks/*.lock"):
+                lock.unlink()
+        fcntl.flock(alive, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError:
+        return  # a file system without locks: Snakemake's own message says how to unlock
