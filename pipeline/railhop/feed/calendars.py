@@ -5,8 +5,7 @@ import pandas as pd
 
 from railhop.feed import values
 from railhop.feed.columns import WEEKDAYS
-from railhop.feed.entities import route_users
-from railhop.feed.repairs import Repairs
+from railhop.feed.repairs import Repairs, Users
 from railhop.feed.tables import Feed
 
 ADDED, REMOVED = 1, 2
@@ -17,7 +16,7 @@ def clean_calendars(
 ) -> tuple[pd.DataFrame, pd.DataFrame, np.ndarray]:
     """Return both calendars and each trip's service, with services numbered. Unused services are dropped."""
     service_ids = pd.Index(trips["service_id"].unique().astype("str"))
-    users = route_users(trips["service_id"], trips["route"].to_numpy())
+    users = Users(trips["service_id"], trips["route"].to_numpy())
 
     def usable(table: pd.DataFrame, text: pd.DataFrame, readable: pd.Series) -> pd.DataFrame:
         table = table.assign(service_id=values.rows_of(text["service_id"], service_ids))

@@ -9,7 +9,7 @@ from railhop.feed.repairs import Repairs
 from railhop.feed.values import DAY_S
 
 MAX_BACKWARDS_S = 300  # more is no rounding error, and nothing tells which of the times is wrong
-NEAR_MIDNIGHT_S = 3600
+LONGEST_STAND_S, LONGEST_HOP_S = 3600, 4 * 3600  # beside a 00:00:00, anything longer shows that it means "blank"
 MAX_INSTANT_DEGREES = 0.05  # about 5 km: no train covers that within one timetabled minute
 TIMES = ["arrival_s", "departure_s"]
 
@@ -75,8 +75,9 @@ class _Cleaner:
     def fill_half_timed(self) -> None:
         arrival, departure = self.column("arrival_s"), self.column("departure_s")
         # Some exporters write 00:00:00 for the arrival at a trip's first stop and the departure from its last.
-        other = arrival + departure
-        zero = ((arrival == 0) | (departure == 0)) & (other > NEAR_MIDNIGHT_S) & (abs(other - DAY_S) > NEAR_MIDNIGHT_S)
+        stands_until_midnight = (arrival > DAY_S - LONGEST_STAND_S) & (arrival < DAY_S)
+        zero = (arrival == 0) & (departure > LONGEST_STAND_S)
+        zero |= (departure == 0) & (arrival > 0) & ~stands_until_midnight
         self.count_rows("zero_time", zero)
         self.count_rows("half_timed", np.isnan(arrival) != np.isnan(departure))
         either = np.fmax(arrival, departure)
@@ -95,14 +96,25 @@ class _Cleaner:
     def _break_ties(self) -> None:
         repeated = self.calls.duplicated().to_numpy()
         self.count_rows("repeated_row", repeated)
-        # Two trips under one id would otherwise be zipped into one that zigzags.
-        second = self.calls.duplicated(["trip", "sequence"]) & self.trips["id_reused"].to_numpy()[self.column("trip")]
-        self.calls = self.calls[~repeated & ~second]
+        self.calls = self.calls[~repeated].sort_index()
+        self._keep_first_listing()
         time_s = self.calls.groupby("trip")["arrival_s"].ffill().fillna(0)
         latest_s = time_s.groupby([self.column("trip"), self.column("sequence")]).transform("max")
-        wrapped = (latest_s - time_s > DAY_S / 2) & (latest_s < DAY_S)
+        wrapped = (time_s < LONGEST_HOP_S) & latest_s.between(DAY_S - LONGEST_HOP_S, DAY_S)
         keys = (self.column("departure_s"), time_s + DAY_S * wrapped, self.column("sequence"), self.column("trip"))
         self.calls = self.calls.iloc[np.lexsort(keys)]
+
+    def _keep_first_listing(self) -> None:
+        """Two trips under one id would otherwise be zipped into one that zigzags. Rows are in the file's order."""
+        trip = self.column("trip")
+        declared = self.trips["id_reused"].to_numpy()[trip]
+        twice = self.calls.duplicated(["trip", "sequence", "stop"], keep=False).groupby(trip).transform("mean") > 0.5
+        numbered = self.calls["sequence"].groupby(trip).transform("nunique") > 1
+        self.repairs.add_trips("trip_id_clash", self.trips, trip[twice & numbered & ~declared])
+        again = self.calls.duplicated(["trip", "sequence"]) & (declared | twice) & numbered
+        after = again.groupby(trip).cummax()
+        one_after_the_other = (~after).groupby(trip).transform("sum") > 1
+        self.calls = self.calls[~again & ~(after & one_after_the_other)]
 
     def blank_zero_times(self) -> None:
         """00:00:00 between 14:00 and 14:10 stands for a blank, and is not a clock that wraps."""
@@ -111,7 +123,10 @@ class _Cleaner:
             return
         others = self.calls["arrival_s"].mask(zero).groupby(self.column("trip"))
         before_s, after_s = others.ffill().to_numpy(), others.bfill().to_numpy()
-        blank = zero & (before_s > 0) & (before_s <= after_s) & (after_s < DAY_S)
+        could_start = ~(before_s > 0) & ~(after_s > LONGEST_HOP_S)
+        passed_by = (before_s <= after_s) & (after_s < DAY_S)
+        could_be_midnight = (before_s > DAY_S - LONGEST_HOP_S) & (before_s <= DAY_S) & ~passed_by
+        blank = zero & ~could_start & ~could_be_midnight
         self.count_rows("zero_time", blank)
         self.calls.loc[blank, TIMES] = np.nan
 
@@ -131,8 +146,9 @@ class _Cleaner:
         trip, times_s = self._arrivals_and_departures(rows)
         steps_s = pd.Series(times_s).groupby(trip).diff().fillna(0)
         wraps = np.isin(trip, trip[steps_s < -DAY_S / 2])
-        # Such a trip may mix 00:03 with 24:08, so each of its steps is taken the short way round the clock.
-        days = (-np.round(steps_s / DAY_S) * wraps).groupby(trip).cumsum()
+        # Such a trip may go on from 00:03 to 24:08, which gives the day back.
+        jumps = wraps & ((steps_s < -DAY_S / 2) | (steps_s >= DAY_S - MAX_BACKWARDS_S))
+        days = (-np.round(steps_s / DAY_S) * jumps).groupby(trip).cumsum()
         unwrapped_s = times_s + DAY_S * days
         rising_s = unwrapped_s.groupby(trip).cummax()
         self.calls.loc[rows, TIMES] = rising_s.to_numpy(np.float32).reshape(-1, 2)

@@ -32,6 +32,7 @@ FREE_TEXT = (
     *("trip_headsign", "stop_headsign", "agency_name"),
 )
 NUMERIC = {
-    **dict.fromkeys(("stop_lon", "stop_lat", "route_type", "stop_sequence"), r"[-+\d.,eE]+"),
+    **dict.fromkeys(("stop_lon", "stop_lat"), r"[-+]?\d*[.,]\d+"),  # a house number has no decimals
+    **dict.fromkeys(("route_type", "stop_sequence"), r"\d+"),
     **dict.fromkeys(("location_type", "direction_id", "pickup_type", "drop_off_type"), r"\d?"),
 }

@@ -28,7 +28,7 @@ def describe_routes(feed: Feed) -> RouteListing:
     daily = daily_runs(feed, feed.calls[on_rails[feed.calls["trip"]]])
     counts = count_by_date(feed, daily)
     first, last, busiest = (counts.index[0], counts.index[-1], counts.idxmax()) if len(counts) else (None, None, None)
-    services = services_on(feed, [busiest])[busiest] if busiest else []
+    services = services_on(feed, busiest) if busiest else []
     trips = daily["route"][daily["service_id"].isin(services)].value_counts()
     routes = rail[["route_id", "route_short_name", "route_long_name"]].assign(
         type=rail["route_type"].map(RAIL_TYPES), trips=trips.reindex(rail.index, fill_value=0)

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from railhop.feed import values
-from railhop.feed.repairs import ENTIRE_FEED, Repairs
+from railhop.feed.repairs import Repairs, Users
 
 
 def first_of_each_id(table: pd.DataFrame, key: str) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """Split a table into each id's first row, exact repeats, and different rows that reuse an id."""
-    later = table.duplicated(key)
-    repeated = table.duplicated() if later.any() else later
+    later = table[key].duplicated().to_numpy()
+    repeated = table.duplicated().to_numpy() if later.any() else later
     return table[~later].reset_index(drop=True), table[repeated], table[later & ~repeated]
 
 
@@ -75,8 +75,8 @@ def clean_trips(text: pd.DataFrame, routes: pd.DataFrame, repairs: Repairs) -> p
     return kept.astype({"trip_id": "str", "block_id": "str"}).assign(id_reused=reused)
 
 
-def clean_stops(text: pd.DataFrame, users: pd.DataFrame, repairs: Repairs) -> pd.DataFrame:
-    """Return the stops that have a place. `users` pairs stop ids with the routes that call there."""
+def clean_stops(text: pd.DataFrame, users: Users, repairs: Repairs) -> pd.DataFrame:
+    """Return the stops that have a place."""
     kept, repeats, clashes = first_of_each_id(text[values.is_filled(text["stop_id"])], "stop_id")
     repairs.add_shared("repeated_row", repeats["stop_id"], users)
     clashing = clashes["stop_id"].drop_duplicates()
@@ -93,15 +93,12 @@ def clean_stops(text: pd.DataFrame, users: pd.DataFrame, repairs: Repairs) -> pd
     return stops[~np.isnan(lon)].reset_index(drop=True)
 
 
-def route_users(ids: pd.Series, routes: np.ndarray) -> pd.DataFrame:
-    """Return the distinct pairs of an id, as `item`, and a known route that uses it."""
-    pairs = pd.DataFrame({"item": ids.array, "route": routes}).drop_duplicates()
-    return pairs[pairs["route"] != ENTIRE_FEED].astype({"item": "str"})
-
-
 def clean_shapes(text: pd.DataFrame, trips: pd.DataFrame, repairs: Repairs) -> tuple[pd.DataFrame, np.ndarray]:
     """Return the shapes' points in order, and each trip's shape."""
-    users = route_users(trips["shape_id"], trips["route"].to_numpy())
+    if text.empty:
+        no_points = pd.DataFrame({"shape": np.empty(0, np.int32), "lon": np.empty(0), "lat": np.empty(0)})
+        return no_points, np.full(len(trips), -1, np.int32)
+    users = Users(trips["shape_id"], trips["route"].to_numpy())
     lon, lat = values.coordinates(text["shape_pt_lon"], text["shape_pt_lat"], "shapes.txt", repairs)
     repairs.add_shared("bad_shape_point", text["shape_id"][np.isnan(lon)], users)
     # In order of their ids, so that the order of the file's rows decides nothing.

@@ -8,6 +8,8 @@ from railhop.feed import values
 from railhop.feed.repairs import Repairs
 
 MAX_HEADWAY_RUNS = 5_000_000
+LATEST_NIGHT_S = 7 * 3600  # 05:30 to 00:30 ends next day; 10:00 to 09:00 is a mistake
+SHORTEST_LIKELY_HEADWAY_S = 30
 
 
 def clean_headways(text: pd.DataFrame, trips: pd.DataFrame, repairs: Repairs) -> tuple[pd.DataFrame, np.ndarray]:
@@ -24,11 +26,13 @@ def clean_headways(text: pd.DataFrame, trips: pd.DataFrame, repairs: Repairs) ->
     windows = windows[windows["trip"] >= 0]
     repairs.add_rows("repeated_row", trips, windows["trip"][windows.duplicated()])
     windows = windows.drop_duplicates()
-    wraps = windows["end_s"] < windows["start_s"] - values.DAY_S / 2
+    wraps = (windows["end_s"] < windows["start_s"]) & (windows["end_s"] <= LATEST_NIGHT_S)
     repairs.add_rows("headway_wraps", trips, windows["trip"][wraps])
     windows["end_s"] += values.DAY_S * wraps
     usable = (windows["end_s"] > windows["start_s"]) & (windows["headway_s"] > 0)
     repairs.add_rows("bad_headway", trips, windows["trip"][~usable])
+    too_short = usable & (windows["headway_s"] <= SHORTEST_LIKELY_HEADWAY_S)
+    repairs.add_rows("short_headway", trips, windows["trip"][too_short])
     return windows[usable].reset_index(drop=True), np.setdiff1d(windows["trip"], windows["trip"][usable])
 
 

@@ -12,7 +12,7 @@ from railhop.feed.archive import REQUIRED_TABLES, TABLES, Tables, check_sha256, 
 from railhop.feed.calendars import clean_calendars
 from railhop.feed.calls import clean_calls
 from railhop.feed.headways import clean_headways
-from railhop.feed.repairs import Repairs, tell_repairs
+from railhop.feed.repairs import Repairs, Users, tell_repairs
 from railhop.feed.tables import Feed, join_feeds
 from railhop.feed.text import read_table
 
@@ -79,6 +79,6 @@ def _stops_and_calls(
     trip = values.rows_of(stop_times["trip_id"], trips["trip_id"])
     unlisted = stop_times["trip_id"][values.rows_of(stop_times["trip_id"], trip_text["trip_id"]) < 0].value_counts()
     repairs.add("unknown_trip", unlisted.index[unlisted > 0], counts=unlisted[unlisted > 0].to_numpy())
-    users = entities.route_users(stop_times["stop_id"], np.append(trips["route"], -1)[trip])
+    users = Users(stop_times["stop_id"], np.append(trips["route"], -1)[trip])
     stops = entities.clean_stops(stop_text, users, repairs)
     return stops, clean_calls(stop_times, trip, trips, stops, repairs)

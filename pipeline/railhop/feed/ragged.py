@@ -62,7 +62,7 @@ class RowMender:
     def _shorten(self, row: list[str], kinds: list[str]) -> list[str]:
         """Take the surplus as trailing commas, or as commas inside a name, whichever fits the columns better."""
         width = len(self.header)
-        if not self._misfits(row):
+        if not any(self._misfits(row)):
             return row[:width]
         readings = [row]
         for place in (self.header.index(column) for column in FREE_TEXT if column in self.header):
@@ -75,9 +75,9 @@ class RowMender:
             kinds.append("surplus_values")
         return best[:width]
 
-    def _misfits(self, row: list[str]) -> int:
+    def _misfits(self, row: list[str]) -> tuple[int, bool]:
         not_numbers = sum(
             column in NUMERIC and not re.fullmatch(NUMERIC[column], cell.strip())
             for column, cell in zip(self.header, row, strict=False)
         )
-        return not_numbers + bool("".join(row[len(self.header) :]).strip())
+        return not_numbers, bool("".join(row[len(self.header) :]).strip())

@@ -1,6 +1,7 @@
 """What had to be repaired, guessed or left out, and how to tell the user."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -46,8 +47,22 @@ KINDS = {
     "too_few_stops": ("left out", "Trips left out because they have fewer than two timed stops"),
     "bad_headway": ("left out", "Rows of frequencies.txt left out as unreadable or empty"),
     "headway_wraps": ("repaired", "Rows of frequencies.txt that end before they start, continued into the next day"),
+    "short_headway": ("guessed", "Headways that look like minutes, but were taken as the seconds that GTFS asks for"),
+    "unusable_shapes": ("left out", "Tables of shapes left out for want of a column"),
     "bad_shape_point": ("left out", "Shape points left out for want of coordinates"),
 }
+
+
+NO_REPAIRS = pd.DataFrame(columns=["kind", "route", "item", "count", "feed"], dtype="str").astype(
+    {"route": "int32", "count": "int64"}
+)
+
+
+class Users(NamedTuple):
+    """Ids as another table names them, beside the route of each of its rows, or -1."""
+
+    ids: pd.Series
+    routes: np.ndarray
 
 
 class Repairs:
@@ -57,33 +72,40 @@ class Repairs:
         self._found: list[pd.DataFrame] = []
 
     def add(self, kind: str, items: ArrayLike, routes: ArrayLike = ENTIRE_FEED, counts: ArrayLike = 1) -> None:
-        names = pd.Series(items).astype("str").array
-        if len(names):
+        if np.size(items):
+            names = pd.Series(items).astype("str").array
             self._found.append(pd.DataFrame({"kind": kind, "item": names}).assign(route=routes, count=counts))
 
     def add_rows(self, kind: str, trips: pd.DataFrame, trip_of_row: ArrayLike) -> None:
         """Count rows, and name them by their trips."""
         numbers, counts = np.unique(np.asarray(trip_of_row), return_counts=True)
-        self.add(kind, trips["trip_id"].iloc[numbers], trips["route"].to_numpy()[numbers], counts)
+        if len(numbers):
+            self.add(kind, trips["trip_id"].iloc[numbers], trips["route"].to_numpy()[numbers], counts)
 
     def add_trips(self, kind: str, trips: pd.DataFrame, numbers: ArrayLike) -> None:
         self.add_rows(kind, trips, np.unique(np.asarray(numbers)))
 
-    def add_shared(self, kind: str, ids: pd.Series, users: pd.DataFrame, counts: ArrayLike = 1) -> None:
-        """Record stops or shapes against each route that uses them. `users` has the columns item and route."""
-        found = pd.DataFrame({"item": ids.astype("str").array, "count": counts}).groupby("item").sum()
-        used = found.reset_index().merge(users, on="item")
-        self.add(kind, used["item"], used["route"].to_numpy(), used["count"].to_numpy())
+    def add_shared(self, kind: str, ids: pd.Series, users: Users) -> None:
+        """Count the rows of stops, shapes or services against each route that uses them."""
+        if len(ids):
+            counts = ids.astype("str").value_counts()
+            pairs = pd.DataFrame({"id": users.ids.array, "route": users.routes})
+            pairs = pairs[pairs["id"].isin(counts.index) & (pairs["route"] >= 0)].drop_duplicates()
+            names = pairs["id"].astype("str")
+            self.add(kind, names, pairs["route"].to_numpy(), counts.loc[names].to_numpy())
 
     def table(self) -> pd.DataFrame:
-        types = {"kind": "str", "item": "str", "route": "int32", "count": "int64"}
-        found = pd.concat(self._found) if self._found else pd.DataFrame(columns=list(types))
-        return found.astype(types).groupby(["kind", "route", "item"], as_index=False).sum().assign(feed="")
+        if not self._found:
+            return NO_REPAIRS.copy()
+        found = pd.concat(self._found).groupby(["kind", "route", "item"], as_index=False).sum().assign(feed="")
+        return found.astype(NO_REPAIRS.dtypes)
 
 
 def tell_repairs(repairs: pd.DataFrame, routes: ArrayLike) -> list[tuple[str, str]]:
     """Return a heading and a sentence for each kind of repair that touches these routes."""
     relevant = repairs[repairs["route"].isin(np.append(routes, ENTIRE_FEED))]
+    if relevant.empty:
+        return []
     by_kind = dict(iter(relevant.drop_duplicates(["kind", "feed", "item"]).groupby("kind")))
     told = []
     for kind, (heading, counted) in KINDS.items():

@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pandas as pd
 
 from railhop.feed.calendars import runs_by_date
@@ -36,11 +37,11 @@ def count_by_date(feed: Feed, daily: pd.DataFrame) -> pd.Series:
     return runs_by_date(feed, daily["service_id"].value_counts())
 
 
-def services_on(feed: Feed, dates: list[dt.date]) -> dict[dt.date, list[int]]:
+def services_on(feed: Feed, date: dt.date) -> list[int]:
     import gtfs_kit
 
     calendars = gtfs_kit.Feed(dist_units="km", calendar=feed.calendar, calendar_dates=feed.calendar_dates)
-    return {date: calendars.get_active_services(f"{date:%Y%m%d}") for date in dates}
+    return calendars.get_active_services(f"{date:%Y%m%d}")
 
 
 def resolve_start(date: dt.date, clock: dt.time, zone: str) -> tuple[dt.datetime, list[str]]:
@@ -58,30 +59,38 @@ def runs_in_horizon(
     feed: Feed, daily: pd.DataFrame, zones: pd.Series, start: dt.datetime, horizon_s: float
 ) -> pd.DataFrame:
     """Return the runs that overlap the horizon, in order of departure. `zones` is indexed by route."""
-    # Two days' margin covers feeds in any two time zones.
-    days = range(-math.ceil(daily["end_s"].max() / DAY_S) - 2, math.ceil(horizon_s / DAY_S) + 3)
-    services = services_on(feed, [start.date() + dt.timedelta(days=day) for day in days])
+    begin_s, end_s, service = (daily[column].to_numpy() for column in ("begin_s", "end_s", "service_id"))
     by_headway = daily["trip"].isin(feed.headways["trip"]).to_numpy()
-    zone_of_run = zones.loc[daily["route"]].to_numpy()
-    pieces, generated = [], 0
+    rows, origins_s, dates, generated = [np.empty(0, int)], [np.empty(0)], [np.empty(0, int)], 0
+    # Two days' margin covers feeds in any two time zones.
+    days = range(-math.ceil(end_s.max() / DAY_S) - 2, math.ceil(horizon_s / DAY_S) + 3)
+    service_dates = [start.date() + dt.timedelta(days=day) for day in days]
     for zone in zones.unique():
-        in_zone = zone_of_run == zone
-        for date, active in services.items():
-            # GTFS counts from noon less twelve hours, which is not midnight on a day when clocks change.
-            noon = dt.datetime.combine(date, dt.time(12), ZoneInfo(zone))
-            origin_s = noon.timestamp() - DAY_S / 2 - start.timestamp()
-            overlaps = (daily["end_s"] >= -origin_s) & (daily["begin_s"] <= horizon_s - origin_s)
-            running = (in_zone & overlaps & daily["service_id"].isin(active)).to_numpy()
-            generated += int((running & by_headway).sum())
-            check_headway_runs(generated)
-            day = daily.loc[running, ["trip", "start_s", "shift_s"]]
-            pieces.append(day.assign(origin_s=origin_s, service_date=date.isoformat()))
-    runs = pd.concat(pieces, ignore_index=True).assign(
-        offset_s=lambda run: run["origin_s"] + run["shift_s"], departure_s=lambda run: run["origin_s"] + run["start_s"]
+        in_zone = daily["route"].isin(zones.index[zones == zone]).to_numpy()
+        for number, date in enumerate(service_dates):
+            origin_s = _origin(date, zone) - start.timestamp()
+            running = in_zone & (origin_s + end_s >= 0) & (origin_s + begin_s <= horizon_s)
+            if running.any():
+                running &= np.isin(service, services_on(feed, date))
+                generated += int((running & by_headway).sum())
+                check_headway_runs(generated)
+                rows.append(np.flatnonzero(running))
+                origins_s.append(np.full(running.sum(), origin_s))
+                dates.append(np.full(running.sum(), number))
+    runs = daily[["trip", "start_s", "shift_s"]].iloc[np.concatenate(rows)]
+    runs = runs.assign(
+        offset_s=np.concatenate(origins_s) + runs["shift_s"].to_numpy(),
+        departure_s=np.concatenate(origins_s) + runs["start_s"].to_numpy(),
+        service_date=pd.array([date.isoformat() for date in service_dates], dtype="str").take(np.concatenate(dates)),
     )
     # Round-the-clock headways of two service days can name the same departure.
     runs = runs.drop_duplicates(["trip", "offset_s"]).sort_values(["departure_s", "trip"], ignore_index=True)
     return runs[["trip", "offset_s", "service_date"]].assign(run_start=_gtfs_times(runs["start_s"]))
+
+
+def _origin(date: dt.date, zone: str) -> float:
+    """GTFS counts from noon less twelve hours, which is not midnight on a day when clocks change."""
+    return dt.datetime.combine(date, dt.time(12), ZoneInfo(zone)).timestamp() - DAY_S / 2
 
 
 def _gtfs_times(times_s: pd.Series) -> pd.Series:

@@ -56,7 +56,7 @@ def select_service(
     warned = [
         *repairs,
         *(("guessed", guess) for guess in guesses + zone_guesses + start_guesses),
-        *(("left out", gap) for gap in _gaps(feed, daily, running, moment + dt.timedelta(seconds=horizon_s))),
+        *(("left out", gap) for gap in _gaps(feed, daily, counts, running, moment + dt.timedelta(seconds=horizon_s))),
     ]
     noted = [("read", f"{name}: {_size(one)}") for name, one in feeds.items()]
     noted.append(("read", f"The study from {moment:%Y-%m-%d %H:%M} ({zone}): {_size_of_study(tables)}"))
@@ -152,11 +152,11 @@ def _study_zone(feed_of_route: pd.Series, zones: pd.Series) -> str:
     return str(zones[feeds == feeds.iloc[0]].value_counts().index[0])
 
 
-def _gaps(feed: Feed, daily: pd.DataFrame, running: np.ndarray, end: dt.datetime) -> list[str]:
+def _gaps(feed: Feed, daily: pd.DataFrame, counts: pd.Series, running: np.ndarray, end: dt.datetime) -> list[str]:
     """Say which feeds give no service, or stop giving it before the horizon ends."""
     gaps = []
     for name, own in daily.groupby(feed.routes["feed"].to_numpy()[daily["route"]], sort=False):
-        dates = count_by_date(feed, own).index
+        dates = (counts if len(own) == len(daily) else count_by_date(feed, own)).index
         if not own["route"].isin(running).any():
             span = f" It runs from {dates[0]} to {dates[-1]}." if len(dates) else ""
             gaps.append(f"Nothing of {name} runs during the study.{span}")

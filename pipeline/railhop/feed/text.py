@@ -30,14 +30,15 @@ def read_table(name: str, member: Member | None, repairs: Repairs) -> pd.DataFra
     wanted = [*COLUMNS[name].required, *COLUMNS[name].optional]
     read = _read_columns(name, member, wanted, repairs) if member else None
     rows = 0 if read is None else read.num_rows
-    table = pd.DataFrame(dict.fromkeys(wanted, pd.Categorical.from_codes(np.zeros(rows, np.int8), [""])))
+    columns = dict.fromkeys(wanted, pd.Categorical.from_codes(np.zeros(rows, np.int8), [""]))
     if read is None:
-        return table
+        return pd.DataFrame(columns)
     filled, all_utf8 = np.zeros(rows, bool), True
     for column in read.column_names:
-        table[column], is_utf8 = _trimmed_text(read[column].combine_chunks())
-        filled |= (table[column] != "").to_numpy()
+        columns[column], is_utf8 = _trimmed_text(read[column].combine_chunks())
+        filled |= columns[column] != ""
         all_utf8 &= is_utf8
+    table = pd.DataFrame(columns)
     if not all_utf8:
         repairs.add("not_utf8", [f"{name}.txt"])
     return table if filled.all() else table[filled].reset_index(drop=True)
@@ -46,11 +47,14 @@ def read_table(name: str, member: Member | None, repairs: Repairs) -> pd.DataFra
 def _read_columns(name: str, member: Member, wanted: list[str], repairs: Repairs) -> pa.Table | None:
     with member.open() as stream:
         blocks = _blocks(stream, member)
-        first_line, _, first_rows = next(blocks, b"").lstrip(b"\n\x00\x1a \t").partition(b"\n")
-        if not first_rows.strip(b"\n,;" + PADDING.encode()):
+        first_line, first_rows = _first_line_and_rows(blocks)
+        if not first_rows:
             return None
         header, delimiter = _header(first_line)
         if missing := [column for column in COLUMNS[name].required if column not in header]:
+            if name == "shapes":  # the only table that a timetable can safely do without
+                repairs.add("unusable_shapes", [f"shapes.txt lacks {missing[0]}"])
+                return None
             raise SettingError(
                 "feed",
                 f"{member.path} lacks the column {' and '.join(missing)}: its first line has "
@@ -88,6 +92,17 @@ def _blocks(stream: IO[bytes], member: Member) -> Iterator[bytes]:
             )
 
 
+def _first_line_and_rows(blocks: Iterator[bytes]) -> tuple[bytes, bytes]:
+    """Read on until there is a header and a row under it."""
+    blank, first_line = b"\n,;" + PADDING.encode(), b""
+    for rows in blocks:
+        if not first_line:
+            first_line, _, rows = rows.lstrip(b"\n" + PADDING.encode()).partition(b"\n")
+        if rows.strip(blank):
+            return first_line, rows
+    return first_line, b""
+
+
 def _encoding(head: bytes) -> str:
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
@@ -98,7 +113,7 @@ def _encoding(head: bytes) -> str:
 
 def _header(line: bytes) -> tuple[list[str], str]:
     text = line[:MAX_LINE_CHARS].decode(errors="replace").replace("\ufeff", "")
-    delimiter = max(",;\t", key=text.count)
+    delimiter = next((mark for mark in ",;\t" if mark in text), ",")
     cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
     return [cell.strip().strip('"').strip().lower() for cell in cells], delimiter
 

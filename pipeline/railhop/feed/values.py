@@ -36,8 +36,8 @@ def seconds(column: pd.Series) -> np.ndarray:
 def dates(column: pd.Series) -> pd.Series:
     """Read YYYYMMDD, with or without separators, as YYYYMMDD."""
     text = pd.Series(column.cat.categories).str.replace(r"^(\d{4})[-/.](\d\d)[-/.](\d\d)$", r"\1\2\3", regex=True)
-    text = text.where(text.str.fullmatch(r"\d{8}")).clip(FIRST_DATE, LAST_DATE)
-    valid = text.where(pd.to_datetime(text, format="%Y%m%d", errors="coerce").notna())
+    text = text.where(text.str.fullmatch("[0-9]{8}")).replace({"00000000": FIRST_DATE, "99999999": LAST_DATE})
+    valid = text.where(pd.to_datetime(text, format="%Y%m%d", errors="coerce").notna()).clip(FIRST_DATE, LAST_DATE)
     return pd.Series(valid.array.take(column.cat.codes.to_numpy()), column.index, dtype="str")
 
 
