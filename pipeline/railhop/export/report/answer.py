@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from railhop.export.report.lists import platforms
 from railhop.export.report.results import Results
 from railhop.export.report.words import counted, duration, listed, moment, number, percent
 
@@ -36,7 +37,7 @@ def answer(results: Results) -> Answer:
     else:
         headline = f"{'The one customer cannot' if total == 1 else f'None of the {total:,} customers can'} be served."
     points = [_reach_gain(comparison), _speed_gain(comparison), _other_model(comparison)] if comparison else []
-    points += [_schemes(summary), _left_out(summary), *_areas(results)]
+    points += [_schemes(summary), _left_out(summary), *_areas(results), _needs(results)]
     return Answer(headline, [point for point in points if point])
 
 
@@ -71,7 +72,7 @@ def _speed_gain(comparison: dict[str, Any]) -> str:
     flying, riding = (common["sides"][side] for side in ("flight_only", comparison["model"]))
     energy = _against(riding["energy_per_parcel_wh"], flying["energy_per_parcel_wh"], "less", "more")
     return (
-        f"For the {counted(common['customers'], 'customer')} served with or without it, riding"
+        f"For the {counted(common['customers'], 'customer')} that flight alone also serves, riding"
         f" {_finishes(riding, flying)} and uses {energy or 'about the same'} energy."
     )
 
@@ -117,6 +118,13 @@ def _schemes(summary: dict[str, Any]) -> str:
 def _left_out(summary: dict[str, Any]) -> str:
     reasons = [f"{count:,} {WHY_NOT[reason]}" for reason, count in summary["unserved_by_reason"].items()]
     return f"Not served: {listed(reasons)}." if reasons else ""
+
+
+def _needs(results: Results) -> str:
+    places, aboard = platforms(results).total, results.summary["most_drones_on_one_vehicle"]
+    needs = [f"a resting platform at {counted(places, 'place')}"] if places else []
+    needs += [f"room for {aboard:,} drones on one vehicle"] if aboard > 1 else []
+    return f"The plan needs {listed(needs)}." if needs else ""
 
 
 def _areas(results: Results) -> list[str]:

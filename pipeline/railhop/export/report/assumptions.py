@@ -80,9 +80,10 @@ def drone_settings(drone: Drone) -> list[tuple[str, str]]:
 def study_settings(results: Results) -> list[tuple[str, str]]:
     """Settings that are not in force are left out."""
     study, summary = results.study, results.summary
-    routes = dict.fromkeys(
+    names = (
         row.route_short_name or row.route_long_name or row.route_id for row in results.route.fillna("").itertuples()
     )
+    routes = [f"line {name}" if name.isdigit() else name for name in dict.fromkeys(names)]
     depots = [
         f"{depot.id} ({depot.lat:.4f}, {depot.lon:.4f}): {counted(depot.drones or 0, 'drone')}" for depot in study.bases
     ]

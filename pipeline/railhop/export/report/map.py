@@ -21,7 +21,8 @@ SCALE_BAR_SHARE = 0.2
 
 def draw_map(results: Results) -> dict[str, Any]:
     customers, stops = results.customers, results.stops
-    trips = results.legs[["drone", "sequence"]].drop_duplicates()
+    # In the customers' order: every nth trip in the drones' order would be the same trip of each drone.
+    trips = customers[["drone", "sequence"]].dropna().astype(int)
     legs = results.legs.merge(trips.iloc[evenly(len(trips), MOST_MAP_TRIPS)])
     leg_shapes, track = shapes_of(legs["geometry"]), shapes_of(results.route["geometry"])
     frame = _first_view(results, leg_shapes, track)
@@ -69,7 +70,7 @@ def _first_view(results: Results, legs: np.ndarray, track: np.ndarray) -> Frame:
     tight = Frame.around(core, depots[0, 0])
     from_middle = abs(tight.place(customers) - [tight.width / 2, tight.height / 2]).max(axis=1)
     nearby = from_middle <= max(1.5 * tight.width, results.study.drone.range_m / tight.m_per_unit)
-    return Frame.around(np.vstack([core, customers[nearby]]), depots[0, 0])
+    return Frame.around(np.vstack([core, customers[nearby] if nearby.any() else customers]), depots[0, 0])
 
 
 def _markers(frame: Frame, points: pd.DataFrame, titles: Any) -> list[tuple[str, str]]:

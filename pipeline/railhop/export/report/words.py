@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 def number(value: float) -> str:
     """Whole from 100 up, and otherwise to three significant digits."""
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 4):.3g}"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3):.3g}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -21,12 +21,14 @@ def percent(share: float) -> str:
 
 
 def duration(seconds: float) -> str:
-    if round(seconds) < 60:
-        return f"{seconds:.0f} s"
-    hours, minutes = divmod(round(seconds / 60), 60)
-    days, hours = divmod(round(seconds / 3600), 24) if hours >= 48 else (0, hours)
-    parts = [(days, "d"), (hours, "h"), (0 if days else minutes, "min")]
-    return " ".join(f"{amount} {unit}" for amount, unit in parts if amount)
+    """In two units at most."""
+    if seconds < 600:
+        amounts, units = divmod(round(seconds), 60), ("min", "s")
+    elif seconds < 48 * 3600:
+        amounts, units = divmod(round(seconds / 60), 60), ("h", "min")
+    else:
+        amounts, units = divmod(round(seconds / 3600), 24), ("days", "h")
+    return " ".join(f"{amount} {unit}" for amount, unit in zip(amounts, units, strict=True) if amount) or "0 s"
 
 
 def distance(metres: float) -> str:
@@ -35,8 +37,8 @@ def distance(metres: float) -> str:
 
 def moment(clock_time: str, beside: str | None = None) -> str:
     """A result's clock time, without its date if that is the date of `beside`."""
-    time = dt.datetime.fromisoformat(clock_time)
-    if beside and beside[:10] == clock_time[:10]:
+    time = dt.datetime.fromisoformat(clock_time) + dt.timedelta(seconds=30)  # to the nearest minute, like `duration`
+    if beside and beside[:10] == time.date().isoformat():
         return f"{time:%H:%M}"
     return f"{time:%H:%M} on {time:%A} {time.day} {time:%B %Y}"
 

@@ -1,0 +1,93 @@
+import json
+
+import numpy as np
+import pytest
+
+from railhop.analysis import comparison
+from railhop.analysis.comparison import SIDES, compare_sides, solve_side
+from railhop.api import run_study
+from railhop.prepare import prepare_scene
+from railhop.scheduler.limits import MOST_CUSTOMERS
+from tests.two_lines import CUSTOMERS, beside, comparison_of, town_study
+
+
+@pytest.fixture(scope="module")
+def compared(tmp_path_factory):
+    return comparison_of(town_study(tmp_path_factory.mktemp("town")))
+
+
+def test_each_way_of_travelling_reaches_one_more_customer(compared):
+    assert compared["customers"] == 4
+    assert [compared["sides"][side] for side in SIDES] == [
+        {"in_reach": count, "served": count, "unserved_by_reason": {"out_of_range": 4 - count}, "solver": "greedy"}
+        for count in (1, 2, 3)
+    ]
+    assert json.loads(json.dumps(compared, allow_nan=False)) == compared
+
+
+@pytest.mark.parametrize("side", SIDES)
+def test_times_count_only_the_customer_that_all_sides_serve(compared, side):
+    common = compared["common"]["all_sides"]
+    assert common["customer_ids"] == ["near"]
+    # 500 m each way: 30 s and 10 Wh.
+    times = common["sides"][side]
+    expected = {"makespan_s": 60, "round_trip_mean_s": 60, "order_to_delivery_mean_s": 30, "energy_per_parcel_wh": 20}
+    assert {name: times[name] for name in expected} == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_side_is_planned_again_only_if_it_serves_others_too(compared):
+    plans = {group: [t["plan"] for t in common["sides"].values()] for group, common in compared["common"].items()}
+    assert plans == {"all_sides": ["own", "replanned", "replanned"], "by_rail": ["own", "replanned"]}
+
+
+def test_the_rail_sides_times_are_those_of_a_study_of_their_common_customers(compared, tmp_path):
+    common = compared["common"]["by_rail"]
+    assert common["customer_ids"] == ["near", "beside"]
+    study = town_study(tmp_path, {name: CUSTOMERS[name] for name in ("near", "beside")}, model="network")
+    summary, times = run_study(study, tmp_path / "results"), common["sides"]["network"]
+    for name in ("makespan_s", "order_to_delivery_mean_s", "order_to_delivery_worst_s"):
+        assert times[name] == pytest.approx(summary[name])
+    assert times["energy_per_parcel_wh"] == pytest.approx(summary["energy_wh"] / 2, abs=1e-3)
+
+
+def test_delivery_times_count_from_when_the_parcel_is_ready(tmp_path):
+    compared = comparison_of(town_study(tmp_path, {"near": (*CUSTOMERS["near"], 1, "07:00")}))
+    times = compared["common"]["all_sides"]["sides"]["flight_only"]
+    assert (times["makespan_s"], times["order_to_delivery_worst_s"]) == pytest.approx((3660, 30), abs=0.1)
+
+
+def test_a_customer_for_whom_time_runs_out_is_still_in_reach(tmp_path):
+    # 86 s leave time for one trip of 60 s.
+    customers = {"one": CUSTOMERS["near"], "two": CUSTOMERS["near"]}
+    flying = comparison_of(town_study(tmp_path, customers, horizon_days=0.001))["sides"]["flight_only"]
+    assert (flying["in_reach"], flying["served"], flying["unserved_by_reason"]) == (2, 1, {"horizon": 1})
+
+
+@pytest.mark.parametrize(("names", "by_rail"), [([], 0), (["far"], 0), (["beside", "far"], 1)])
+def test_without_common_customers_there_are_no_times(tmp_path, names, by_rail):
+    common = comparison_of(town_study(tmp_path, {name: CUSTOMERS[name] for name in names}))["common"]
+    assert common["all_sides"] == {"customers": 0, "sides": {}, "customer_ids": []}
+    assert (common["by_rail"]["customers"], len(common["by_rail"]["sides"])) == (by_rail, 2 * by_rail)
+
+
+def test_a_side_too_large_for_the_studys_solver_is_planned_by_another(tmp_path):
+    count = MOST_CUSTOMERS["held_karp"] + 1
+    customers = {f"far {number}": beside("F", 90, 100 + number) for number in range(count)}
+    study = town_study(tmp_path, customers, solver="held_karp", horizon_days=4, search={"iterations": 100})
+    schedule = solve_side(prepare_scene(study), study, "network")
+    assert (schedule.solver, len(schedule.trips)) == ("search", count)
+
+
+def test_a_new_plan_that_misses_someone_gives_way_to_the_sides_own_trips(tmp_path, monkeypatch):
+    study = town_study(tmp_path)
+    scene = prepare_scene(study)
+    schedules = {side: solve_side(scene, study, side) for side in SIDES}
+    plan_study = comparison.plan_study
+    monkeypatch.setattr(
+        comparison, "plan_study", lambda trips, only, bound: plan_study(trips, only=np.zeros_like(only), bound=bound)
+    )
+    times = compare_sides(scene, study, schedules)["common"]["by_rail"]["sides"]["network"]
+    own = schedules["network"].trips.set_index("customer").loc[[0, 1]]
+    assert (times["plan"], times["optimal"]) == ("trimmed", False)
+    assert times["makespan_s"] == pytest.approx(own["return_s"].max(), abs=1e-3)
+    assert times["makespan_s"] < schedules["network"].makespan_s
