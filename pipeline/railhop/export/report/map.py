@@ -68,9 +68,15 @@ def _first_view(results: Results, legs: np.ndarray, track: np.ndarray) -> Frame:
     lines = shapely.get_coordinates(legs if served.any() else track)
     core = np.vstack([depots, customers[served], lines, shapely.get_coordinates(areas)])
     tight = Frame.around(core, depots[0, 0])
-    from_middle = abs(tight.place(customers) - [tight.width / 2, tight.height / 2]).max(axis=1)
-    nearby = from_middle <= max(1.5 * tight.width, results.study.drone.range_m / tight.m_per_unit)
-    return Frame.around(np.vstack([core, customers[nearby] if nearby.any() else customers]), depots[0, 0])
+
+    def from_middle(lon_lat: Floats) -> Floats:
+        return abs(tight.place(lon_lat) - [tight.width / 2, tight.height / 2]).max(axis=1) / tight.width
+
+    nearby = from_middle(customers) <= max(1.5, results.study.drone.range_m / tight.m_per_unit / tight.width)
+    # An area that nearly fits is shown whole.
+    edges = [shapely.get_coordinates(shape) for shape in shapes_of(area["geometry"] for area in results.areas)]
+    edges = [edge for edge in edges if (from_middle(edge) <= 0.75).all()]
+    return Frame.around(np.vstack([core, customers[nearby] if nearby.any() else customers, *edges]), depots[0, 0])
 
 
 def _markers(frame: Frame, points: pd.DataFrame, titles: Any) -> list[tuple[str, str]]:
