@@ -32,7 +32,6 @@ LAYOUTS = {
     "backslashes": under("gtfs\\"),
     "upper case": {name.upper(): content for name, content in FILES.items()},
     "csv endings": {name.replace(".txt", ".csv"): content for name, content in FILES.items()},
-    "backups below the feed": FILES | under("old/", OTHER_FILES) | {"last_year.zip": zip_bytes(OTHER_FILES)},
 }
 
 
@@ -117,6 +116,18 @@ def test_an_empty_feed_in_a_zip_does_not_cost_the_others(tmp_path):
     service = service_at(saved(tmp_path, under("1/") | under("2/", FILES | {"stop_times.txt": ""})))
     assert timetable(service) == TRIPS
     assert only_warning(service).endswith("unusable: 1 (2).")
+
+
+def test_backups_below_a_feed_are_named_and_not_read(tmp_path):
+    service = service_at(saved(tmp_path, FILES | under("old/", OTHER_FILES) | {"2025.zip": zip_bytes(OTHER_FILES)}))
+    assert timetable(service) == TRIPS
+    assert only_warning(service).endswith("not read: 2 (2025.zip, old).")
+
+
+def test_a_file_that_packs_too_well_to_be_a_table_is_refused_unread(tmp_path, monkeypatch):
+    monkeypatch.setattr(archive, "ANY_RATIO_BYTES", 2**20)
+    with pytest.raises(SettingError, match="over 500 times its size"):
+        ingest_feed(saved(tmp_path, FILES | {"shapes.txt": "\n" * 2**21}))
 
 
 def test_nesting_is_limited(tmp_path):

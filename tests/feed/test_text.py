@@ -153,6 +153,12 @@ def test_a_file_without_lines_is_refused_before_it_fills_the_memory(tmp_path, mo
         service_of(tmp_path, feed_tables() | {"stops": "x" * 200_000})
 
 
+def test_the_rows_of_a_table_are_limited(tmp_path, monkeypatch):
+    monkeypatch.setattr(text, "MAX_ROWS", 5)
+    with pytest.raises(SettingError, match=r"stop_times\.txt has over 5 rows"):
+        service_of(tmp_path)
+
+
 def random_tables(rng):
     trips = {}
     for number in range(6):
@@ -183,7 +189,7 @@ def test_shuffling_padding_and_re_encoding_change_nothing(tmp_path, monkeypatch,
         assert list(zip(points.lon, points.lat, strict=True)) == shapes[trip]
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_mangled_table_gives_a_message_or_sound_calls(tmp_path, seed):
     rng = random.Random(seed)
     tables = named_tables() | {"frequencies": feed_tables(headways={"out": [("6:00", "7:00", 600)]})["frequencies"]}

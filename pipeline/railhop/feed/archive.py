@@ -9,7 +9,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
@@ -20,6 +20,7 @@ from railhop.errors import SettingError
 MAX_UNPACKED_BYTES = 8 * 2**30
 MAX_NESTING = 3  # zips within zips, the outermost included
 MAX_FILES = 20_000
+MAX_PACKING_RATIO, ANY_RATIO_BYTES = 500, 2**26  # the ratio binds only files larger than this
 
 REQUIRED_TABLES = ("stop_times", "trips", "stops", "routes")
 TABLES = (*REQUIRED_TABLES, "agency", "calendar", "calendar_dates", "frequencies", "shapes")
@@ -49,8 +50,8 @@ Tables = dict[str, Member]
 
 
 @contextmanager
-def open_feeds(path: Path) -> Iterator[dict[str, Tables]]:
-    """Yield the tables of each feed in a zip or folder, under the feed's place in it."""
+def open_feeds(path: Path) -> Iterator[tuple[dict[str, Tables], list[str]]]:
+    """Yield each feed's tables under its place in the zip or folder, and the places that were passed over."""
     with ExitStack() as stack:
         search = _Search(path, stack)
         if path.is_dir():
@@ -63,7 +64,8 @@ def open_feeds(path: Path) -> Iterator[dict[str, Tables]]:
                 f"{path} holds no GTFS tables (stops.txt, trips.txt, stop_times.txt). "
                 "Use the agency's GTFS Schedule download; GTFS Realtime and NeTEx are other formats.",
             )
-        yield {str(place.relative_to(path)).removesuffix(".zip"): tables for place, tables in feeds.items()}
+        named = {str(place.relative_to(path)).removesuffix(".zip"): tables for place, tables in feeds.items()}
+        yield named, [str(place.relative_to(path)) for place in search.passed_over]
 
 
 def feed_sha256(path: Path, feeds: dict[str, Tables]) -> str:
@@ -171,6 +173,7 @@ class _Search:
     stack: ExitStack
     unpacked_bytes: int = 0
     files: int = 0
+    passed_over: list[PurePosixPath] = field(default_factory=list)
 
     def in_zip(self, stream: IO[bytes], place: PurePosixPath, nesting: int) -> dict[PurePosixPath, Tables]:
         archive = self.stack.enter_context(open_zip(stream, place))
@@ -179,6 +182,8 @@ class _Search:
             raise self._refusal(f"holds over {MAX_FILES:,} files")
         members = []
         for info in archive.infolist():
+            if info.file_size > max(MAX_PACKING_RATIO * info.compress_size, ANY_RATIO_BYTES):
+                raise self._refusal(f"has a file that unpacks to over {MAX_PACKING_RATIO} times its size")
             inside = PurePosixPath(info.filename.replace("\\", "/").lstrip("/"))
             if not info.filename.endswith("/") and not _is_litter(inside.parts):
                 members.append(Member(place / inside, info.file_size, partial(_open_member, archive, info, place)))
@@ -194,9 +199,13 @@ class _Search:
         # What lies below a feed is its backups and attachments.
         feeds = {place: folders[place] for place in sorted(whole) if whole.isdisjoint(place.parents)}
         self._count(sum(member.size for tables in feeds.values() for member in tables.values()))
-        for member in sorted(members, key=lambda member: member.path):
-            if member.path.suffix.lower() == ".zip" and whole.isdisjoint(member.path.parents):
+        self.passed_over += sorted(whole - feeds.keys())
+        zips = [member for member in members if member.path.suffix.lower() == ".zip"]
+        for member in sorted(zips, key=lambda member: member.path):
+            if whole.isdisjoint(member.path.parents):
                 feeds |= self._in_nested_zip(member, nesting + 1)
+            elif nesting:  # beside an unpacked feed, a zip is most likely its source
+                self.passed_over.append(member.path)
         # Without any stop_times.txt, hand on what there is, so that the error can name what is missing.
         return feeds or dict(folders)
 

@@ -23,7 +23,7 @@ class _NoTimetable(SettingError):
 
 def ingest_feed(path: Path, *, sha256: str | None = None) -> Feed:
     """Read every route of a feed, and record what had to be repaired. With `sha256`, refuse any other content."""
-    with open_feeds(path) as found:
+    with open_feeds(path) as (found, passed_over):
         digest = feed_sha256(path, found)
         check_sha256(path, digest, sha256)
         feeds, failures = {}, {}
@@ -36,6 +36,7 @@ def ingest_feed(path: Path, *, sha256: str | None = None) -> Feed:
         raise next(iter(failures.values()))
     repairs = Repairs()
     repairs.add("several_feeds", list(feeds) if len(feeds) > 1 else [])
+    repairs.add("passed_over", passed_over)
     repairs.add("unusable_feed", list(failures))
     feed = join_feeds(feeds, digest) if len(feeds) > 1 else next(iter(feeds.values()))
     return replace(feed, repairs=pd.concat([feed.repairs, repairs.table()], ignore_index=True))

@@ -13,6 +13,7 @@ EXAMPLES_SHOWN = 3
 # kind: (heading in the report, what is being counted)
 KINDS = {
     "several_feeds": ("guessed", "Feeds found in one archive, and read side by side"),
+    "passed_over": ("left out", "Further feeds and zips in the archive, taken for backups and not read"),
     "unusable_feed": ("left out", "Feeds in the archive that were left out as unusable"),
     "not_utf8": ("guessed", "Tables that are not UTF-8, and were read as Windows-1252"),
     "stray_quote": ("repaired", "Rows with a quotation mark that never closes, read without it"),

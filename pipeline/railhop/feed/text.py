@@ -21,6 +21,7 @@ from railhop.feed.repairs import Repairs, some_of
 
 BLOCK_CHARS = 2**22
 MAX_LINE_CHARS = 100_000
+MAX_ROWS = 100_000_000
 PADDING = " \t\x00\x1a"
 DISTINCT_BYTES = pa.dictionary(pa.int32(), pa.binary())
 
@@ -62,12 +63,15 @@ def _read_columns(name: str, member: Member, wanted: list[str], repairs: Repairs
             )
         places = {column: header.index(column) for column in wanted if column in header}
         mender = RowMender(f"{name}.txt", header, delimiter, repairs)
-        pieces = []
+        pieces, rows = [], 0
         for block in chain([first_rows], blocks):
             piece = _parse_regular(block, len(header), delimiter, list(places.values()))
             if piece is None:
                 piece = _parse(mender.mend(block), len(header), delimiter, list(places.values()))
             pieces.append(piece.rename_columns(list(places)))
+            if (rows := rows + piece.num_rows) > MAX_ROWS:
+                problem = f"{member.path} has over {MAX_ROWS:,} rows, which is the limit"
+                raise SettingError("feed", f"{problem}. Use the feed of one region alone.")
     return pa.concat_tables(pieces) if places else None
 
 
