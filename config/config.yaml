@@ -16,3 +16,14 @@ studies:
     date: 2017-07-25
     depot: {lon: -122.2260, lat: 37.4905}
     customers: data/caltrain-customers.csv
+
+  # The ring and a line that crosses it, with three drones. Its report shows what changing trains adds.
+  network:
+    feed: [example:ring, example:crosstown]
+    date: 2026-06-10
+    depot: {lon: 147.1264188, lat: -29.9809952}
+    customers: {random: 24, seed: 1, radius_km: 50}
+    drones: 3
+    model: network
+    sweep: {drones: [1, 2, 3, 5], drone.speed_kmh: [60, 90]}  # make sweep
+    siting: stations  # make siting

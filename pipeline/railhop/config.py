@@ -172,7 +172,7 @@ def sweep_points(study: Study, place: str = "study") -> list[Study]:
     keys = sweep_keys(study)
     if study.customers.random is None and "customers.seed" in keys:
         raise InputError(f"{place}.sweep.customers.seed: the customers come from a file, so the seed changes nothing.")
-    if "drones" in keys and all(depot.drones is not None for depot in study.depots or [study.depot] if depot):
+    if "drones" in keys and all(depot.drones is not None for depot in (*(study.depots or ()), study.depot) if depot):
         raise InputError(f"{place}.sweep.drones: each depot sets its own. Remove those, or sweep `depots.1.drones`.")
     return [
         with_changes(study, dict(zip(keys, values, strict=True)) | {"sweep": None, "siting": None}, f"{place}.sweep")

@@ -24,7 +24,7 @@ def battery_of(study: Study) -> Battery:
 def has_trip(table: TripTable, study: Study) -> Bools:
     """For each customer: a depot that has drones has some trip there."""
     offered = np.isfinite(table.direct_s) | (np.diff(table.first_row).reshape(table.direct_s.shape) > 0)
-    return offered[np.array(study.fleet) > 0].any(axis=0)
+    return np.logical_or.reduce(offered[np.array(study.fleet) > 0])
 
 
 def in_reach(trips: RoundTrips, table: TripTable, until_s: float) -> tuple[Bools, Bools]:
@@ -112,7 +112,7 @@ def _in_a_zone(trips: RoundTrips) -> Bools:
     if trips.side == "flight_only":
         return np.zeros(trips.customer_count, dtype=bool)
     located, study = trips.scene.located, trips.study
-    staffed = np.flatnonzero(study.fleet)
+    staffed = np.flatnonzero(study.fleet).tolist()
     return np.logical_or.reduce(
         [zones(located.from_depot(depot), study.drone, trips.load_kg) != "none" for depot in staffed]
     )

@@ -43,7 +43,7 @@ def flatten(nested: Any, prefix: str = "") -> Any:
     """Turn {drone: {speed_kmh: x}} into {"drone.speed_kmh": x}."""
     if not isinstance(nested, dict):
         return nested
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in nested.items():
         flat |= flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
     return flat

@@ -35,7 +35,7 @@ def _from_path(value: Any) -> Any:
 
 class FeedSource(Settings):
     path: Text
-    """A GTFS zip, a folder, a URL, `example:ring` or `example:caltrain`."""
+    """A GTFS zip, a folder, a URL, or `example:ring`, `example:crosstown` or `example:caltrain`."""
     name: Text | None = None
     """What the results call this feed. By default, its file's name."""
     sha256: Annotated[str, StringConstraints(pattern="^[0-9a-fA-F]{64}$", to_lower=True)] | None = None

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import geopandas as gpd
@@ -75,9 +76,9 @@ def service_areas(timetable: Timetable, track: Track, closed: ClosedRoutes, stud
 def _outline(
     spare_m: Field, near: Floats, range_m: float, cells: int = CELLS_PER_RANGE
 ) -> tuple[shapely.Geometry, float]:
-    """No customer is more than half the range from the nearer of the places where its two flights begin and end."""
-    margin_m = 0.55 * range_m * scale(near).max()
-    bounds = np.concatenate([near.min(axis=0) - 2 * margin_m, near.max(axis=0) + 2 * margin_m])
+    """No customer in reach is farther than the range from the depot or the track."""
+    margin_m = 1.1 * range_m * scale(near).max()
+    bounds = np.concatenate([near.min(axis=0) - margin_m, near.max(axis=0) + margin_m])
     cell_m = max(range_m / cells, (bounds[2:] - bounds[:2]).max() / MOST_CELLS)
     return outline(spare_m, bounds, cell_m), cell_m
 
@@ -116,12 +117,14 @@ def _delivery_minutes(models: list[list[Model]], closed: ClosedRoutes, study: St
 
 def _time_bands(minutes: Field, reach: shapely.Geometry) -> list[tuple[str, str, float, float, shapely.Geometry]]:
     corner, cell_m, values = sample_within(minutes, reach)
-    longest = np.nanmax(values, initial=0.0)
-    step = next((step for step in BAND_MINUTES if longest <= step * MOST_BANDS), BAND_MINUTES[-1])
-    limits = [step * number for number in range(1, int(longest // step) + 2)]
+    if np.isnan(values).all():
+        return []
+    usual, longest = np.nanpercentile(values, [95, 100])  # slivers at the edge take far longer than the rest
+    step = next((step for step in BAND_MINUTES if usual <= step * MOST_BANDS), BAND_MINUTES[-1])
+    limits = [step * number for number in range(1, int(usual // step) + 1)] + [step * (int(longest // step) + 1)]
     return [
-        ("delivery_time", f"{limit - step} to {limit} min", limit, cell_m, polygons_of(band & reach))
-        for limit, band in zip(limits, bands(corner, cell_m, values, limits), strict=True)
+        ("delivery_time", f"{lower} to {upper} min", upper, cell_m, polygons_of(band & reach))
+        for (lower, upper), band in zip(pairwise([0, *limits]), bands(corner, cell_m, values, limits), strict=True)
     ]
 
 

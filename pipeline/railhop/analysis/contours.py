@@ -74,6 +74,6 @@ def _between(corner: Floats, cell_m: float, values: Floats, limits: Sequence[flo
     for lower, upper in pairwise(limits):
         outlines = [
             np.split(points, offsets[1:-1]) for points, offsets in zip(*tracer.filled(lower, upper), strict=True)
-        ]  # type: ignore[arg-type, index]
+        ]
         areas.append(polygons_of(shapely.MultiPolygon([(rings[0], rings[1:]) for rings in outlines])))
     return areas

@@ -74,7 +74,8 @@ def _ridden_timetable(timetable: Timetable, runs: pd.DataFrame) -> dict[str, Any
 
 
 def _config_in_force(name: str, study: Study, timetable: Timetable) -> dict[str, Any]:
-    settings = study.model_dump(mode="json") | {"date": timetable.date}
+    settings = study.model_dump(mode="json")
+    settings["date"] = timetable.date
     hashes = {feed["source"]: feed["sha256"] for feed in timetable.feeds}
     for saved, path in zip(settings["feed"], map(public_path, study.feed), strict=True):
         saved |= {"path": path, "sha256": hashes[path]}

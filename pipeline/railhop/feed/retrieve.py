@@ -8,9 +8,10 @@ from urllib.parse import urlsplit
 from railhop.errors import SettingError, suggest
 from railhop.feed.archive import check_sha256, file_sha256, open_zip
 from railhop.feed.caltrain import fetch_caltrain
+from railhop.feed.crosstown import write_crosstown
 from railhop.feed.ring import write_ring
 
-EXAMPLES = ("example:ring", "example:caltrain")
+EXAMPLES = ("example:ring", "example:crosstown", "example:caltrain")
 
 
 def retrieve_feed(
@@ -26,6 +27,8 @@ def retrieve_feed(
             partial = Path(folder) / "feed.zip"
             if source == "example:ring":
                 write_ring(partial)
+            elif source == "example:crosstown":
+                write_crosstown(partial)
             elif source == "example:caltrain":
                 fetch_caltrain(partial, destination, timeout_s, retries)
             elif source.lower().startswith(("http://", "https://")):

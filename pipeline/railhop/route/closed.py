@@ -26,7 +26,10 @@ class ClosedRoutes:
         return self.depots[["x", "y"]].to_numpy()
 
     def segments(self, track: Track, depot: int) -> pd.DataFrame:
-        return track.segments[track.segments["link"].isin(self.links["link"][self.links["depot"] == depot])]
+        """The open track of `links`, less what lies behind a cover that may not be ridden through."""
+        segments, boarded = track.segments, self.boardings["link"][self.boardings["owner"] == depot]
+        reachable = (segments["clear_from"] == 0) | segments["link"].isin(boarded)
+        return segments[reachable & segments["link"].isin(self.links["link"][self.links["depot"] == depot])]
 
     def stops(self, depot: int) -> np.ndarray:
         return self.platforms["stop"][self.platforms["depot"] == depot].to_numpy()

@@ -87,10 +87,13 @@ def closed_moves(timetable: Timetable, track: Track, closed: ClosedRoutes, depot
 def _part_that_counts(track: Track, moves: Moves) -> tuple[Ints, Ints]:
     """The links and platforms of p_d's strong component.
 
-    A delivery may turn the drone round at any station, so the component allows that, and a roofed terminus does not
-    cut its line off. The ways out and home must each still obey the closed route's rules.
+    A delivery may turn the drone round at any station, so the component allows that, and it takes no notice of
+    cover: a roofed terminus does not cut its line off. The ways out and home must each still obey every rule.
     """
-    graph = move_graph(track, replace(moves, changes_after=np.ones_like(moves.rides)))
+    links = track.links.assign(can_board=True, can_leave=True, clear_from=0.0, clear_until=1.0)
+    uncovered = replace(track, links=links, stops=track.stops.assign(covered=False))
+    anywhere = replace(moves, changes_after=np.ones_like(moves.rides), changes=changes_between(uncovered))
+    graph = move_graph(uncovered, anywhere)
     component = next(nodes for nodes in nx.strongly_connected_components(graph) if DEPOT in nodes)
     on_a_circuit = links_of(
         track, np.array([bool({("start", hop), ("end", hop)} & component) for hop in track.hops.index])

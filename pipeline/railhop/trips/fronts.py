@@ -89,8 +89,8 @@ def thinned(leave_s: Floats, arrive_s: Floats, cost: Floats, step_s: float, leve
         if first < 0 or arrives_s < arrive_s[first] or (arrives_s == arrive_s[first] and costs < cost[first]):
             cells[cell] = option
     size = 0
-    for option in cells:
-        if option >= 0:
-            cells[size] = option
+    for kept in cells:
+        if kept >= 0:
+            cells[size] = kept
             size += 1
     return cells[:size]

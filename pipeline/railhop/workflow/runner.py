@@ -34,7 +34,7 @@ def run_job(described: dict[str, Any], settings: dict[str, Any], log: Path) -> i
         threads=described["threads"],
     )
     with log.open("w", encoding="utf-8", errors="backslashreplace") as log_file:
-        warnings.showwarning = lambda message, *_: print(message, file=log_file)  # type: ignore[assignment, misc]
+        warnings.showwarning = lambda message, *_: print(message, file=log_file)
         try:
             shutil.rmtree(staging, ignore_errors=True)
             staging.mkdir(parents=True)

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+from railhop.trips.fronts import thinned, unbeaten
+from railhop.trips.halves import join_halves
+
+
+def plain_front(options):
+    def beats(one, other):
+        return one != other and one[0] >= other[0] and one[1] <= other[1] and one[2] <= other[2]
+
+    distinct = set(options)
+    return sorted(option for option in distinct if not any(beats(rival, option) for rival in distinct))
+
+
+def front(*columns):
+    kept = unbeaten(*columns)
+    return sorted(zip(*(column[kept] for column in columns), strict=True))
+
+
+def coarse_options(random, count):
+    """Few distinct values, so ties abound."""
+    leave_s = random.integers(0, 12, count).astype(float)
+    return leave_s, leave_s + random.integers(0, 8, count), random.integers(0, 8, count).astype(float)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_unbeaten_options_are_those_of_a_plain_comparison(seed):
+    columns = coarse_options(np.random.default_rng(seed), 2 * seed)
+    assert front(*columns) == plain_front(zip(*columns, strict=True))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_joined_halves_hold_the_best_of_all_pairs(seed):
+    random = np.random.default_rng(seed)
+    out, home = coarse_options(random, 30), coarse_options(random, 30)
+    pairs = [
+        (leave_s, back_s, out_wh + home_wh)
+        for leave_s, there_s, out_wh in zip(*out, strict=True)
+        for away_s, back_s, home_wh in zip(*home, strict=True)
+        if there_s <= away_s and out_wh + home_wh <= 7
+    ]
+    assert front(*join_halves(*out, *home, 7.0)) == plain_front(pairs)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_thinning_loses_at_most_one_step_and_one_level_and_never_the_cheapest(seed):
+    leave_s, arrive_s, cost = np.random.default_rng(seed).uniform((-50, 0, 0), (50, 100, 20), (300, 3)).T.copy()
+    kept = thinned(leave_s, arrive_s, cost, 10.0, 5.0)
+    assert len(kept) <= 10 * (4 + 1)
+    assert cost[kept].min() == cost.min()
+    for option in range(300):
+        close = (leave_s[kept] > leave_s[option] - 10) & (cost[kept] < cost[option] + 5)
+        assert (arrive_s[kept][close] <= arrive_s[option]).any()
