@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railhop.errors import SettingError
-from railhop.scheduler.limits import check_solver_fits
+from railhop.scheduler.budget import Budget
+from railhop.scheduler.limits import check_solver_fits, choose_solver
 from railhop.scheduler.plan import Plan
 from railhop.table import DIRECT, Battery, Floats, Ints, TripTable
 
@@ -27,22 +28,33 @@ def solve(
     bound: bool = True,
     progress: Callable[[int, int], None] | None = None,
 ) -> Plan:
-    """Serve the most customers by `horizon_s`, then make the last return earliest."""
+    """Serve the most customers by `horizon_s`, then make the last return earliest.
+
+    Args:
+        solver: `greedy`, `held_karp`, `exact` or `search`. `auto` is `exact` while that is quick, else `search`.
+        drones: how many each depot of the table has.
+        windows_s: operating hours as (opens, closes) pairs. A trip leaves and returns within one of them.
+        orders: `online` decides only from the customers whose `ready_s` has come.
+        iterations: the moves that the search tries; online, for each order. By default it follows the size.
+        time_limit_s: when `search` and `exact` settle for the plan that they have. The bound comes on top.
+        bound: whether to work out `lower_bound_s`.
+        progress: called now and then with (done, total).
+    """
     # Numba is slow to import, and checking a config needs none of it.
     from railhop.scheduler.compiled import stopwatch
-    from railhop.scheduler.greedy import greedy
-    from railhop.scheduler.held_karp import held_karp
     from railhop.scheduler.problem import flyable_customers, make_fleet, make_problem
+    from railhop.scheduler.run import run_solver
 
+    _check_settings(battery, orders, iterations, time_limit_s)
     drone_counts = _drone_counts(drones, table.depot_count)
     with stopwatch() as elapsed_s:
         problem = make_problem(table, battery, drone_counts, _open_windows(windows_s, horizon_s))
         fleet, customers = make_fleet(drone_counts), flyable_customers(problem)
         check_solver_fits(solver, len(customers), len(fleet), orders)
-        if solver in ("held_karp", "exact") or (solver == "auto" and len(customers) <= 16 and len(fleet) == 1):
-            solver, trips = "held_karp", held_karp(problem, int(fleet["depot"][0]), customers)
-        else:
-            solver, trips = "greedy", greedy(problem, fleet, customers)
+        if solver == "auto":
+            solver = choose_solver(len(customers), len(fleet), orders)
+        budget = Budget(iterations, time_limit_s, elapsed_s, progress)
+        trips, lower_bound_s, optimal = run_solver(problem, fleet, customers, solver, orders, seed, budget, bound)
         solve_s = elapsed_s()
     trips = trips[np.argsort(trips["drone"], kind="stable")]
     customer, row, depot = trips["customer"].copy(), trips["row"].copy(), fleet["depot"][trips["drone"]]
@@ -60,10 +72,21 @@ def solve(
         energy_start_wh=np.maximum(battery.capacity_wh - missing_wh, battery.reserve_wh + energy_wh),
         energy_wh=energy_wh,
         solver=solver,
-        optimal=False,
-        lower_bound_s=None,
+        optimal=optimal,
+        lower_bound_s=lower_bound_s,
         solve_s=solve_s,
     )
+
+
+def _check_settings(battery: Battery, orders: str, iterations: int | None, time_limit_s: float | None) -> None:
+    if not (0 < battery.charge_w < math.inf and 0 <= battery.reserve_wh <= battery.capacity_wh < math.inf):
+        raise SettingError("battery", f"needs finite values, a charge_w above 0 and a reserve that fits: {battery}.")
+    if orders not in ("known", "online"):
+        raise SettingError("orders", f"must be known or online, not '{orders}'.")
+    if iterations is not None and iterations < 0:
+        raise SettingError("iterations", f"must be 0 or more, not {iterations}.")
+    if time_limit_s is not None and not time_limit_s > 0:
+        raise SettingError("time_limit_s", f"must be above 0, not {time_limit_s}.")
 
 
 def _drone_counts(drones: int | Sequence[int], depot_count: int) -> Ints:

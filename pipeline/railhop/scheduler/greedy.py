@@ -4,7 +4,7 @@ import numpy as np
 
 from railhop.scheduler.compiled import kernel
 from railhop.scheduler.lookup import TIE_S, beats, next_trip
-from railhop.scheduler.problem import TRIP, Problem, Records
+from railhop.scheduler.problem import TRIP, Problem, Records, least_away_s
 from railhop.table import Floats, Ints
 
 # `soonest_s` is the earliest return when it was last looked up. Drones only get busier, so it stays a lower bound.
@@ -13,11 +13,10 @@ WAITING = np.dtype([("customer", np.int64), ("least_away_s", np.float64), ("soon
 
 def greedy(problem: Problem, fleet: Records, customers: Ints, until_s: float = np.inf) -> Records:
     """Plan from the fleet's state. Stop early once no further trip could leave before `until_s`."""
-    cells = problem.cells[:, customers]
-    least_away_s: Floats = np.minimum(cells["direct_s"], cells["least_away_s"]).min(axis=0, initial=np.inf)
-    order = np.argsort(least_away_s, kind="stable")
+    away_s = least_away_s(problem, customers)
+    order = np.argsort(away_s, kind="stable")
     waiting = np.zeros(len(customers), WAITING)
-    waiting["customer"], waiting["least_away_s"] = customers[order], least_away_s[order]
+    waiting["customer"], waiting["least_away_s"] = customers[order], away_s[order]
     trips = np.zeros(len(customers), TRIP)
     by_home = np.lexsort((fleet["full_s"], fleet["home_s"]))
     front, fullest_s = np.zeros_like(by_home), np.zeros(len(problem.cells))

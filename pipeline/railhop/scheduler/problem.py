@@ -40,6 +40,7 @@ TRIP = np.dtype(
     ]
 )
 ROWS_PER_PAGE = 4
+PROOF_S = 1e-3  # a plan is optimal when no other ends this much earlier
 
 
 class Problem(NamedTuple):
@@ -81,6 +82,13 @@ def make_problem(table: TripTable, battery: Battery, drone_counts: Ints, windows
     return problem
 
 
+def without_charging(problem: Problem) -> Problem:
+    """The same problem, were batteries to fill at once."""
+    cells = problem.cells.copy()
+    cells["direct_charge_s"], cells["least_charge_s"], cells["least_work_s"] = 0.0, 0.0, cells["least_away_s"]
+    return problem._replace(cells=cells, charge_s_per_wh=0.0)
+
+
 def make_fleet(drone_counts: Ints) -> Records:
     """Every drone at its depot at time 0, with a full battery."""
     fleet = np.zeros(drone_counts.sum(), DRONE)
@@ -94,9 +102,34 @@ def flyable_customers(problem: Problem) -> Ints:
     return np.flatnonzero(flyable.any(axis=0))
 
 
+def least_away_s(problem: Problem, customers: Ints) -> Floats:
+    """Each customer's shortest trip."""
+    cells = problem.cells[:, customers]
+    return np.minimum(cells["direct_s"], cells["least_away_s"]).min(axis=0)
+
+
+def least_work_s(problem: Problem, customers: Ints) -> Floats:
+    """The least time away and on the charger that each customer costs."""
+    cells = problem.cells[:, customers]
+    return np.minimum(cells["direct_s"] + cells["direct_charge_s"], cells["least_work_s"]).min(axis=0)
+
+
+def latest_finish_s(problem: Problem) -> float:
+    """A time by which every plan ends, unless it idles for nothing."""
+    cells, windows_s = problem.cells, problem.windows_s
+    direct = np.isfinite(cells["direct_s"])
+    direct_work_s = (cells["direct_s"] + cells["direct_charge_s"])[direct].sum()
+    last_wait_s = max(problem.return_s.max(initial=0.0), cells["ready_s"][direct].max(initial=0.0), windows_s[-1, 0])
+    return float(min(last_wait_s + direct_work_s + PROOF_S, windows_s[-1, 1]))
+
+
+def makespan_s(trips: Records) -> float:
+    return float(trips["return_s"].max(initial=0.0))
+
+
 def rank(trips: Records) -> tuple[int, float]:
     """The objective, lower being better: serve the most, then be home earliest."""
-    return -len(trips), float(trips["return_s"].max(initial=0.0))
+    return -len(trips), makespan_s(trips)
 
 
 def _read_only(values: Floats) -> Floats:

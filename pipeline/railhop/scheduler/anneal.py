@@ -1,0 +1,130 @@
+"""Simulated annealing over the roster's moves."""
+
+from typing import Any
+
+import numpy as np
+
+from railhop.scheduler.budget import Budget
+from railhop.scheduler.chance import Dice, uniform
+from railhop.scheduler.compiled import kernel
+from railhop.scheduler.moves import MOST_RUINED, propose
+from railhop.scheduler.problem import Problem, Records
+from railhop.scheduler.roster import MOST_EDITS, Roster, commit, make_roster, time_draft, trips_of
+from railhop.table import Ints
+
+SCORE = np.dtype([("unserved", np.int64), ("makespan_s", np.float64), ("total_s", np.float64)])
+BATCH = 20_000  # moves between two looks at the clock
+LATENESS_WEIGHT = 5.0
+RAMP_TRIPS = 0.7  # lateness starts to count this long before the makespan
+SCREEN_TRIPS = 0.05  # a move that has put its drones further behind than this is not timed to the end
+
+
+def anneal(
+    problem: Problem,
+    fleet: Records,
+    customers: Ints,
+    trips: Records,
+    dice: Dice,
+    budget: Budget,
+    heat: tuple[float, float],
+    floor_s: float = 0.0,
+) -> Records:
+    """Return the best plan met on the way from `trips`, stopping early if it serves everyone by `floor_s`.
+
+    `heat` is the first and last temperature, in trips. A run that is short of time cools down faster.
+    """
+    roster = make_roster(problem, fleet, customers, trips)
+    best_visits, best_routes = roster.visits.copy(), roster.routes.copy()
+    best = np.array([(len(customers) + 1, np.inf, np.inf)], SCORE)
+    trip_s = max(float(roster.jobs["least_work_s"][: max(len(trips), 1)].mean()), 1e-3)
+    ruined = np.zeros(MOST_RUINED + MOST_EDITS, np.int64)
+    iterations = budget.iterations or 0
+    batch = min(BATCH, iterations // 8 + 1)
+    done, first_spent = 0, budget.spent()
+    while done < iterations and (spent := budget.spent()) < 1:
+        cooled = max(done / iterations, (spent - first_spent) / (1 - first_spent))
+        temperature_s = trip_s * heat[0] * (heat[1] / heat[0]) ** cooled
+        moves = min(batch, iterations - done)
+        _try_moves(problem, roster, dice, ruined, moves, temperature_s, trip_s, best, best_visits, best_routes)
+        done += moves
+        if best["unserved"][0] == 0 and best["makespan_s"][0] <= floor_s:
+            break
+        budget.report(done, iterations)
+    if not done:
+        return trips
+    return trips_of(best_visits, best_routes, roster.jobs)
+
+
+@kernel
+def _cost_s(last_visit: Any, makespan_s: float, trip_s: float) -> float:
+    """What a drone's route costs. The makespan alone is flat: most moves leave it as it is.
+
+    So every drone's finish counts, the more the nearer it is to the makespan, and so does work saved, which leaves
+    room for a later move.
+    """
+    ramp_s = RAMP_TRIPS * trip_s
+    late_s = max(last_visit.return_s - makespan_s + ramp_s, 0.0)
+    lateness_s = late_s * late_s / (2 * ramp_s) if late_s < ramp_s else late_s - ramp_s / 2
+    return (last_visit.return_s + last_visit.work_s) / 2 + LATENESS_WEIGHT * lateness_s
+
+
+@kernel
+def _keep_if_best(roster: Roster, best: Records, best_visits: Records, best_routes: Records) -> None:
+    makespan_s = total_s = 0.0
+    for drone in range(len(roster.routes)):
+        finish_s = roster.visits[roster.routes[drone].end - 1].return_s
+        makespan_s, total_s = max(makespan_s, finish_s), total_s + finish_s
+    score = best[0]
+    if roster.unserved[-1] > score.unserved:
+        return
+    if roster.unserved[-1] == score.unserved and (
+        makespan_s > score.makespan_s or (makespan_s == score.makespan_s and total_s >= score.total_s)
+    ):
+        return
+    score.unserved, score.makespan_s, score.total_s = roster.unserved[-1], makespan_s, total_s
+    for drone in range(len(roster.routes)):
+        route = roster.routes[drone]
+        if route.unsaved:
+            route.unsaved, best_routes[drone].end = 0, route.end
+            for slot in range(route.start, route.end):
+                best_visits[slot] = roster.visits[slot]
+
+
+@kernel
+def _try_moves(
+    problem: Problem,
+    roster: Roster,
+    dice: Dice,
+    ruined: Ints,
+    moves: int,
+    temperature_s: float,
+    trip_s: float,
+    best: Records,
+    best_visits: Records,
+    best_routes: Records,
+) -> None:
+    _keep_if_best(roster, best, best_visits, best_routes)
+    for _ in range(moves):
+        edit_count = propose(problem, roster, dice, ruined)
+        allowance_s = -temperature_s * np.log(1.0 - uniform(dice))
+        gained, delay_s, change_s, unfinished = 0, 0.0, 0.0, False
+        # First time only the start of each tail. Most moves are by then too far behind to be worth finishing.
+        for tail_visits in (2, len(roster.jobs)):
+            gained, delay_s, change_s, unfinished = 0, 0.0, 0.0, False
+            for number in range(edit_count):
+                time_draft(problem, roster, number, tail_visits)
+                edit = roster.edits[number]
+                tail, end = roster.pieces[number, edit.pieces - 1], roster.routes[edit.drone].end
+                reached = roster.drafts[number, edit.drafted]
+                unfinished |= tail.start < tail.end
+                gained += edit.drafted + tail.end - tail.start - (end - edit.cut)
+                delay_s += reached.full_s - roster.visits[tail.start - 1].full_s
+                change_s += _cost_s(reached, best[0].makespan_s, trip_s)
+                change_s -= _cost_s(roster.visits[end - 1], best[0].makespan_s, trip_s)
+            if not unfinished or gained < 0 or (gained == 0 and delay_s > allowance_s + SCREEN_TRIPS * trip_s):
+                break
+        if gained:  # however much time is saved, a customer is given up only in great heat
+            change_s = -gained * trip_s
+        if edit_count and not unfinished and change_s <= allowance_s:
+            commit(roster, edit_count)
+            _keep_if_best(roster, best, best_visits, best_routes)

@@ -1,0 +1,30 @@
+"""How long a solver may work, and how it says how far it is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Budget:
+    iterations: int | None
+    time_limit_s: float | None
+    elapsed_s: Callable[[], float]
+    progress: Callable[[int, int], None] | None = None
+
+    def spent(self) -> float:
+        """The share of the time limit that is used."""
+        return 0.0 if self.time_limit_s is None else self.elapsed_s() / self.time_limit_s
+
+    def report(self, done: int, total: int) -> None:
+        if self.progress:
+            self.progress(done, total)
+
+    def stage(self, total: int, begin: float, end: float) -> "Budget":
+        """The part between two shares of `total` iterations, and of the time. It reports as part of the whole."""
+        before = round(begin * total)
+        return replace(
+            self,
+            iterations=round(end * total) - before,
+            time_limit_s=self.time_limit_s and self.time_limit_s * end,
+            progress=lambda done, _: self.report(before + done, total),
+        )

@@ -1,0 +1,24 @@
+"""Random numbers for kernels. The state is an array of the caller's, so a seed fixes a run whatever else is running."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railhop.scheduler.compiled import kernel
+
+Dice = NDArray[np.uint64]
+
+
+def make_dice(seed: int) -> Dice:
+    return np.random.SeedSequence(seed % 2**64).generate_state(1, np.uint64)
+
+
+@kernel
+def uniform(dice: Dice) -> float:
+    """In [0, 1): the top bits of a 64-bit linear congruential generator."""
+    dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(dice[0] >> np.uint64(11)) * 2.0**-53
+
+
+@kernel
+def below(dice: Dice, limit: int) -> int:
+    return int(uniform(dice) * limit)

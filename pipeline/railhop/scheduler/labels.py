@@ -1,0 +1,163 @@
+"""One step of the exact solver: from the states after k customers to the states after k + 1."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railhop.scheduler.compiled import kernel
+from railhop.scheduler.grid import Arcs, node_at
+from railhop.scheduler.lookup import first_catchable_row, fly_direct, fly_row
+from railhop.scheduler.problem import Problem, Records, within_hours
+from railhop.table import DIRECT, Floats
+
+# A set of customers served, a state that serving them can leave, and the way there.
+LABEL = np.dtype(
+    [
+        ("subset", np.uint32),
+        ("parent", np.int32),
+        ("row", np.int32),  # counted from the cell's first, or DIRECT
+        ("link", np.int32),  # the next label of its hash chain, or 0
+        ("home_s", np.float64),
+        ("full_s", np.float64),
+    ]
+)
+# One for each bit of a subset, in order of price. `column` is its place in the arcs, or -1 if it is not priced.
+MEMBER = np.dtype(
+    [
+        ("customer", np.int64),
+        ("column", np.int64),
+        ("last_node", np.int64),
+        ("price", np.float64),
+        ("least_away_s", np.float64),  # 0 unless everyone must be served
+        ("least_work_s", np.float64),
+    ]
+)
+PARTS = 2  # subsets are split by one bit of a hash, so two threads never meet
+SAME_S = 1e-9
+
+
+class Goal(NamedTuple):
+    """What a label must still be able to do, or be dropped."""
+
+    depot: int
+    members: Records
+    deadline_s: float
+    charging: bool  # whether the grid follows `full_s`, or else `home_s`
+    times_s: Floats
+    arcs: Arcs
+    values: Floats  # the most that can be collected from each node by the deadline
+
+
+@kernel
+def _insert(labels: Records, heads: NDArray[np.int32], count: int) -> int:
+    """Keep `labels[count]` unless its subset has a state as good. Retire those that it beats. Return the new count."""
+    new = labels[count]
+    chain = new.subset % np.uint32(len(heads))
+    previous, place, reused = 0, heads[chain], False
+    while place:
+        old = labels[place]
+        if old.subset == new.subset:
+            if not reused and old.home_s <= new.home_s + SAME_S and old.full_s <= new.full_s + SAME_S:
+                return count
+            if new.home_s <= old.home_s + SAME_S and new.full_s <= old.full_s + SAME_S:
+                if reused:
+                    old.home_s, labels[previous].link = np.inf, old.link
+                    place = old.link
+                    continue
+                old.parent, old.row, old.home_s, old.full_s, reused = new.parent, new.row, new.home_s, new.full_s, True
+        previous, place = place, old.link
+    if reused:
+        return count
+    new.link, heads[chain] = heads[chain], count
+    return count + 1
+
+
+@kernel
+def _too_late_s(goal: Goal, node: int, needed: float) -> float:
+    """The time of the first node, from this one on, from which too little can be collected."""
+    end = len(goal.values)
+    while node < end:
+        middle = (node + end) >> 1
+        if goal.values[middle] >= needed:
+            node = middle + 1
+        else:
+            end = middle
+    return goal.times_s[node] if node < len(goal.values) else np.inf
+
+
+@kernel
+def extend(
+    problem: Problem,
+    goal: Goal,
+    parents: Records,
+    first: int,
+    end: int,
+    to_serve: int,
+    part: int,
+    labels: Records,
+    heads: NDArray[np.int32],
+    count: int,
+) -> tuple[int, int]:
+    """Add every unbeaten trip to parents `first` to `end`, who each have `to_serve` customers to go.
+
+    Labels are written from `count` on. Return the next parent and the new count, early if `labels` is full.
+    """
+    first_charge_s = problem.usable_wh * problem.charge_s_per_wh
+    for place in range(first, end):
+        parent = parents[place]
+        needed = dearest = away_s = work_s = 0.0
+        taken, parity = 0, part
+        for bit in range(len(goal.members)):
+            if parent.subset >> bit & 1:
+                parity += bit
+            elif taken < to_serve:
+                member = goal.members[bit]
+                needed, dearest, taken = needed + member.price, member.price, taken + 1
+                away_s, work_s = away_s + member.least_away_s, work_s + member.least_work_s
+        node = node_at(goal.times_s, parent.full_s if goal.charging else parent.home_s)
+        for bit in range(parity & 1, len(goal.members), PARTS):
+            if parent.subset >> bit & 1:
+                continue
+            member = goal.members[bit]
+            still_needed = needed * (1 - 1e-9) - min(member.price, dearest)
+            if member.column >= 0 and (
+                node > member.last_node or goal.values[goal.arcs[node, member.column]] < still_needed
+            ):
+                continue
+            latest_home_s = goal.deadline_s - (away_s - member.least_away_s)
+            latest_full_s = goal.deadline_s + first_charge_s - (work_s - member.least_work_s)
+            if goal.charging:
+                latest_full_s = min(latest_full_s, _too_late_s(goal, node, still_needed))
+            else:
+                latest_home_s = min(latest_home_s, _too_late_s(goal, node, still_needed))
+            cell = problem.cells[goal.depot, member.customer]
+            row = DIRECT
+            next_row = first_catchable_row(problem, goal.depot, member.customer, parent.home_s, parent.full_s)
+            _, home_s, full_s = fly_direct(problem, goal.depot, member.customer, parent.home_s, parent.full_s)
+            rival_home_s = rival_full_s = np.inf  # of the trips so far, the one that is full first
+            while True:
+                if full_s < np.inf and (home_s < rival_home_s or full_s < rival_full_s):
+                    if full_s <= rival_full_s:
+                        rival_home_s, rival_full_s = home_s, full_s
+                    if home_s <= latest_home_s and full_s <= latest_full_s:
+                        if count == len(labels):
+                            return place, count
+                        new = labels[count]
+                        new.subset, new.parent, new.home_s, new.full_s = parent.subset | 1 << bit, place, home_s, full_s
+                        new.row = DIRECT if row == DIRECT else row - cell.first_row
+                        count = _insert(labels, heads, count)
+                row, next_row = next_row, next_row + 1
+                if row >= cell.end_row:
+                    break
+                departure_s = problem.departure_s[row]
+                soonest_home_s = departure_s + cell.least_away_s
+                soonest_full_s = max(parent.full_s, departure_s) + cell.least_work_s
+                if soonest_home_s >= rival_home_s - SAME_S and soonest_full_s >= rival_full_s - SAME_S:
+                    break
+                if soonest_home_s > latest_home_s + SAME_S or soonest_full_s > latest_full_s + SAME_S:
+                    break
+                home_s, full_s = problem.return_s[row], fly_row(problem, row, parent.full_s)
+                if not within_hours(problem.windows_s, departure_s, home_s):
+                    full_s = np.inf
+    return end, count

@@ -1,0 +1,48 @@
+"""Replay the day: plan again at each new order, from the orders placed so far, and never recall a trip."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from railhop.scheduler.anneal import anneal
+from railhop.scheduler.budget import Budget
+from railhop.scheduler.chance import make_dice
+from railhop.scheduler.greedy import greedy
+from railhop.scheduler.problem import TRIP, Problem, Records
+from railhop.table import Ints
+
+ITERATIONS_PER_ORDER = 3000
+HEAT = (0.01, 0.002)
+
+
+def replay(problem: Problem, fleet: Records, customers: Ints, searching: bool, seed: int, budget: Budget) -> Records:
+    """Return the trips flown. The budget's iterations are for each order, so later orders cannot change them."""
+    ready_s = problem.cells["ready_s"][0, customers]
+    moments_s = np.unique(ready_s)
+    per_order = ITERATIONS_PER_ORDER if budget.iterations is None else budget.iterations
+    dice = make_dice(seed)
+    fleet, waiting, intended, flown = fleet.copy(), customers[:0], np.zeros(0, TRIP), []
+    for now_s, next_s in zip(moments_s, [*moments_s[1:], np.inf], strict=True):
+        placed = customers[ready_s == now_s]
+        waiting = np.concatenate([waiting, placed])
+        fleet["home_s"] = np.maximum(fleet["home_s"], now_s)
+        if searching:
+            intended = np.concatenate([intended, greedy(problem, _after(fleet, intended), placed)])
+            share = replace(budget, iterations=per_order * len(placed), progress=None)
+            intended = anneal(problem, fleet, waiting, intended, dice, share, HEAT)
+        else:
+            intended = greedy(problem, fleet, waiting, until_s=next_s)
+        leaves = intended["departure_s"] < next_s
+        flown.append(intended[leaves])
+        fleet, intended = _after(fleet, flown[-1]), intended[~leaves]
+        waiting = waiting[~np.isin(waiting, flown[-1]["customer"])]
+        budget.report(int((ready_s <= now_s).sum()), len(customers))
+    return np.concatenate(flown)
+
+
+def _after(fleet: Records, trips: Records) -> Records:
+    """The fleet's state once it has flown these trips."""
+    fleet = fleet.copy()
+    np.maximum.at(fleet["home_s"], trips["drone"], trips["return_s"])
+    np.maximum.at(fleet["full_s"], trips["drone"], trips["full_s"])
+    return fleet

@@ -1,0 +1,57 @@
+"""Run one solver on a problem, and say what is proven about its plan."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from railhop.scheduler.bound import Bound, lower_bound
+from railhop.scheduler.budget import Budget
+from railhop.scheduler.exact import exact
+from railhop.scheduler.greedy import greedy
+from railhop.scheduler.held_karp import held_karp
+from railhop.scheduler.online import replay
+from railhop.scheduler.problem import TRIP, Problem, Records, latest_finish_s, makespan_s
+from railhop.scheduler.search import search
+from railhop.table import Ints
+
+HEAD_START_ITERATIONS = 10_000  # for each customer: the search whose plan `exact` sets out to beat
+
+
+def run_solver(
+    problem: Problem, fleet: Records, customers: Ints, solver: str, orders: str, seed: int, budget: Budget, bound: bool
+) -> tuple[Records, float | None, bool]:
+    """The trips, a lower bound for plans that serve as many, and whether the trips are proven optimal."""
+    known = None
+    if not len(customers):
+        return np.zeros(0, TRIP), 0.0, True
+    if orders == "online":
+        trips = replay(problem, fleet, customers, solver == "search", seed, budget)
+    elif solver == "greedy":
+        trips = greedy(problem, fleet, customers)
+    elif solver == "held_karp":
+        trips = held_karp(problem, int(fleet["depot"][0]), customers)
+    elif solver == "search":
+        trips, known = search(problem, fleet, customers, seed, budget)
+    else:
+        iterations = HEAD_START_ITERATIONS * len(customers) if budget.iterations is None else budget.iterations
+        trips, known = search(problem, fleet, customers, seed, replace(budget, iterations=iterations, progress=None))
+        optimal = known.is_met_by(trips)
+        if not optimal:
+            trips, optimal = exact(problem, fleet, customers, trips, budget)
+        if optimal:
+            return trips, makespan_s(trips), True
+    return (trips, *_judge(problem, fleet, customers, trips, known)) if bound else (trips, None, False)
+
+
+def _judge(
+    problem: Problem, fleet: Records, customers: Ints, trips: Records, known: Bound | None
+) -> tuple[float, bool]:
+    if not (known and known.market and known.served == len(trips)):
+        known = lower_bound(problem, fleet, customers, len(trips), makespan_s(trips))
+    if not known.is_met_by(trips):
+        return known.time_s, False
+    if len(trips) == len(customers):
+        return makespan_s(trips), True
+    latest_s = latest_finish_s(problem)
+    one_more = lower_bound(problem, fleet, customers, len(trips) + 1, latest_s + 1)
+    return makespan_s(trips), one_more.time_s > latest_s
