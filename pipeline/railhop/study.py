@@ -176,9 +176,17 @@ class Drone(Settings):
 
 class Pruning(Settings):
     time_step_s: float = Field(120, ge=0)
-    """Of a customer's network trips that leave within one such step and share an energy level, keep the first back."""
-    energy_levels: int = Field(8, ge=1, le=1000)
+    """Of a customer's trips that leave within one step, keep the cheapest, and the first back at each level."""
+    energy_levels: int = Field(8, ge=1, le=64)
     """The number of equal levels into which the usable battery is divided."""
+
+    @model_validator(mode="after")
+    def _worth_thinning(self) -> Self:
+        if 0 < self.time_step_s < 10:
+            raise Conflict(
+                "time_step_s", "so short a step costs more than it saves. Use 10 or more, or 0 to keep every trip."
+            )
+        return self
 
 
 class Search(Settings):

@@ -1,5 +1,6 @@
 """Every round trip of the network model, by trying every ride, change and flight. Places are in km, tracks straight."""
 
+import heapq
 import math
 from itertools import pairwise
 
@@ -48,20 +49,23 @@ class Exhaustive:
 
     def journeys(self, boardings, goal):
         """From (trip, position, a time to remember, km flown): each (that time, the time at the goal, km flown)."""
-        study, found = self.study, set()
-        waiting = {(*boarding, 0) for boarding in boardings if boarding[3] <= self.range_km}
-        seen = set(waiting)
+        study, found, least_km = self.study, set(), {}
+        waiting = [(km, trip, position, remembered_s, 0) for trip, position, remembered_s, km in boardings]
+        heapq.heapify(waiting)
         while waiting:
-            trip, position, remembered_s, flown_km, changes = waiting.pop()
+            flown_km, trip, position, remembered_s, changes = heapq.heappop(waiting)
+            # The same boarding after a longer flight leads to nothing new.
+            if flown_km > self.range_km or (trip, position, remembered_s, changes) in least_km:
+                continue
+            least_km[trip, position, remembered_s, changes] = flown_km
             leavings = list(self.stop_leavings(trip, position))
             for off_s, place in leavings if study.max_transfers is None or changes < study.max_transfers else ():
                 for other, on, on_s, there in self.stop_boardings():
                     km = math.dist(place, there)
                     in_time = off_s + km * self.s_per_km + study.transfer_s + study.margin_s <= on_s
-                    state = (other, on, remembered_s, flown_km + km, changes + (study.max_transfers is not None))
-                    if 1000 * km <= study.transfer_m and in_time and state[3] <= self.range_km and state not in seen:
-                        seen.add(state)
-                        waiting.add(state)
+                    if 1000 * km <= study.transfer_m and in_time:
+                        counted = changes + (study.max_transfers is not None)
+                        heapq.heappush(waiting, (flown_km + km, other, on, remembered_s, counted))
             for hop in range(len(self.trips[trip]) - 1) if not study.stops_only else ():
                 off, off_s, place = self.on_hop(trip, hop, goal)
                 if off > max(position, hop):
@@ -89,7 +93,7 @@ class Exhaustive:
         out[:, 1] += drone.drop_s
         km = math.dist(self.depot, customer)
         flight_s = km * self.s_per_km
-        first, second = np.nonzero(out[:, 1, None] <= home[:, 0])
+        first, second = np.nonzero((out[:, 1, None] <= home[:, 0]) & (out[:, 2, None] + home[:, 2] <= self.range_km))
         rows = np.vstack(
             [
                 np.column_stack([out[first, 0], home[second, 1], out[first, 2], home[second, 2]]),

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from railhop.trips.fronts import thinned, unbeaten
+from railhop.trips.fronts import Grid, thinned, unbeaten
 from railhop.trips.halves import join_halves
 
 
@@ -46,7 +46,7 @@ def test_joined_halves_hold_the_best_of_all_pairs(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_thinning_loses_at_most_one_step_and_one_level_and_never_the_cheapest(seed):
     leave_s, arrive_s, cost = np.random.default_rng(seed).uniform((-50, 0, 0), (50, 100, 20), (300, 3)).T.copy()
-    kept = thinned(leave_s, arrive_s, cost, 10.0, 5.0)
+    kept = thinned(leave_s, arrive_s, cost, Grid.over(-50, 50, 10, 20, 4))
     assert len(kept) <= 10 * (4 + 1)
     assert cost[kept].min() == cost.min()
     for option in range(300):

@@ -1,5 +1,8 @@
 """Keep the options that no other beats. An option leaves at `leave_s`, arrives at `arrive_s` and has a `cost`."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 from numba import njit
 
@@ -11,7 +14,7 @@ def unbeaten(leave_s: Floats, arrive_s: Floats, cost: Floats) -> Ints:
     return _unbeaten(np.argsort(leave_s), leave_s, arrive_s, cost)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@njit(cache=True, nogil=True)
 def step_onto(stair: Ints, size: int, option: int, arrive_s: Floats, cost: Floats) -> tuple[int, int]:
     """Find where an option belongs on a stair, whose steps arrive ever earlier and cost ever more.
 
@@ -32,7 +35,7 @@ def step_onto(stair: Ints, size: int, option: int, arrive_s: Floats, cost: Float
     return low, high
 
 
-@njit(cache=True, nogil=True, inline="always")
+@njit(cache=True, nogil=True)
 def replace_steps(stair: Ints, size: int, low: int, high: int, option: int) -> int:
     if high == low:
         for step in range(size, high, -1):
@@ -65,32 +68,50 @@ def _unbeaten(by_leaving: Ints, leave_s: Floats, arrive_s: Floats, cost: Floats)
     return stair[:size]
 
 
+class Grid(NamedTuple):
+    """Cells for thinning. Each step of `leave_s` has one for its cheapest option, and one for each level of cost."""
+
+    per_s: float
+    per_cost: float
+    first_slot: int
+    width: int
+    size: int  # 0 for no thinning
+
+    @classmethod
+    def over(cls, from_s: float, until_s: float, step_s: float, most_cost: float, levels: int) -> "Grid":
+        per_s = 1 / step_s if step_s else 0.0
+        first_slot, width = math.floor(from_s * per_s), levels + 1
+        size = (math.floor(until_s * per_s) - first_slot + 1) * width if step_s else 0
+        return cls(per_s, levels / most_cost, first_slot, width, size)
+
+
+NO_THINNING = Grid.over(0, 0, 0, 1, 1)
+
+
 @njit(cache=True, nogil=True)
-def thinned(leave_s: Floats, arrive_s: Floats, cost: Floats, step_s: float, level_cost: float) -> Ints:
-    """Of the options that leave within one step, keep the cheapest, and the first to arrive at each level of cost."""
-    first_slot, last_slot, dearest = np.inf, -np.inf, 0.0
+def cells_of(grid: Grid, leave_s: float, cost: float) -> tuple[np.uint64, np.uint64]:
+    """Where an option competes as the cheapest, and where as the first to arrive. Unsigned indices are quicker."""
+    slot = (math.floor(leave_s * grid.per_s) - grid.first_slot) * grid.width
+    return np.uint64(slot), np.uint64(slot + min(1 + int(cost * grid.per_cost), grid.width - 1))
+
+
+@njit(cache=True, nogil=True)
+def ahead(first: float, second: float, rival_first: float, rival_second: float) -> bool:
+    return first <= rival_first and (first < rival_first or second < rival_second)
+
+
+@njit(cache=True, nogil=True)
+def thinned(leave_s: Floats, arrive_s: Floats, cost: Floats, grid: Grid) -> Ints:
+    """The options that hold a cell in the end."""
+    kept_s, kept_cost, kept = np.full(grid.size, np.inf), np.full(grid.size, np.inf), np.full(grid.size, -1)
     for option in range(len(cost)):
-        first_slot, last_slot = min(first_slot, leave_s[option]), max(last_slot, leave_s[option])
-        dearest = max(dearest, cost[option])
-    if len(cost) == 0:
-        return np.empty(0, dtype=np.int64)
-    per_s, per_cost = 1 / step_s, 1 / level_cost
-    offset = np.floor(first_slot * per_s)
-    width = int(dearest * per_cost) + 2
-    cells = np.full((int(np.floor(last_slot * per_s) - offset) + 1) * width, -1, dtype=np.int64)
-    for option in range(len(cost)):
-        slot = int(np.floor(leave_s[option] * per_s) - offset) * width
-        arrives_s, costs = arrive_s[option], cost[option]
-        cheapest = cells[slot]
-        if cheapest < 0 or costs < cost[cheapest] or (costs == cost[cheapest] and arrives_s < arrive_s[cheapest]):
-            cells[slot] = option
-        cell = slot + 1 + int(costs * per_cost)
-        first = cells[cell]
-        if first < 0 or arrives_s < arrive_s[first] or (arrives_s == arrive_s[first] and costs < cost[first]):
-            cells[cell] = option
+        cheapest, first = cells_of(grid, leave_s[option], cost[option])
+        if ahead(cost[option], arrive_s[option], kept_cost[cheapest], kept_s[cheapest]):
+            kept_s[cheapest], kept_cost[cheapest], kept[cheapest] = arrive_s[option], cost[option], option
+        if ahead(arrive_s[option], cost[option], kept_s[first], kept_cost[first]):
+            kept_s[first], kept_cost[first], kept[first] = arrive_s[option], cost[option], option
     size = 0
-    for kept in cells:
-        if kept >= 0:
-            cells[size] = kept
-            size += 1
-    return cells[:size]
+    for cell in range(grid.size):
+        kept[size] = kept[cell]
+        size += kept[cell] >= 0
+    return kept[:size]

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from railhop.table import Floats, Ints
-from railhop.trips.fronts import replace_steps, step_onto
+from railhop.trips.fronts import Grid, ahead, cells_of, replace_steps, step_onto
 from railhop.trips.scan import Riders
 
 
@@ -41,8 +41,12 @@ def list_halves(
     most_m: float,
     flying_m: float,
     flying_s: float,
+    grid: Grid,
 ) -> Halves:
-    """Every half within the times and the distance, but those that flying all the way beats."""
+    """Every half within the times and the distance, but those that flying all the way beats.
+
+    A grid thins them as they come: a customer in a large city has some 150,000 a day.
+    """
     first_rider, depot_s, flown_m, start_s, end_s, boarded_at, longest_s = riders
     spans = np.zeros((last_exit - first_exit, 2), dtype=np.int64)
     room = 0
@@ -53,20 +57,33 @@ def list_halves(
             end = low + np.searchsorted(start_s[low:high], until_s, side="right")
             spans[site - first_exit, 0], spans[site - first_exit, 1] = begin, end
             room += max(end - begin, 0)
-    left_s, reached_s, total_m = np.empty(room), np.empty(room), np.empty(room)
+    room = grid.size or room
+    left_s, reached_s, total_m = np.empty(room), np.full(room, np.inf), np.full(room, np.inf)
     by_rider, by_exit = np.empty(room, dtype=np.int64), np.empty(room, dtype=np.int64)
     size = 0
     for site in range(first_exit, last_exit):
         fraction, clear_from = exits.fraction[site], exits.clear_from[site]
         flight_m, flight_s = exits.flight_m[site], exits.flight_s[site]
-        for rider in range(spans[site - first_exit, 0], spans[site - first_exit, 1]):
-            metres = flown_m[rider] + flight_m
-            if metres <= most_m and clear_from <= boarded_at[rider] < fraction and depot_s[rider] >= from_s:
-                time_s = start_s[rider] + fraction * (end_s[rider] - start_s[rider]) + flight_s
-                if time_s <= until_s and (metres < flying_m or time_s - depot_s[rider] < flying_s):
-                    left_s[size], reached_s[size], total_m[size] = depot_s[rider], time_s, metres
-                    by_rider[size], by_exit[size] = rider, site
-                    size += 1
+        for rider in range(np.uint64(spans[site - first_exit, 0]), np.uint64(spans[site - first_exit, 1])):
+            metres, left_at_s = flown_m[rider] + flight_m, depot_s[rider]
+            if metres > most_m or left_at_s < from_s or not clear_from <= boarded_at[rider] < fraction:
+                continue
+            time_s = start_s[rider] + fraction * (end_s[rider] - start_s[rider]) + flight_s
+            if time_s > until_s or (metres >= flying_m and time_s - left_at_s >= flying_s):
+                continue
+            cheapest, first = cells_of(grid, left_at_s, metres) if grid.size else (np.uint64(size), np.uint64(size))
+            size += 1
+            if ahead(metres, time_s, total_m[cheapest], reached_s[cheapest]):
+                left_s[cheapest], reached_s[cheapest], total_m[cheapest] = left_at_s, time_s, metres
+                by_rider[cheapest], by_exit[cheapest] = rider, site
+            if ahead(time_s, metres, reached_s[first], total_m[first]):
+                left_s[first], reached_s[first], total_m[first] = left_at_s, time_s, metres
+                by_rider[first], by_exit[first] = rider, site
+    size = 0
+    for cell in range(room):
+        left_s[size], reached_s[size], total_m[size] = left_s[cell], reached_s[cell], total_m[cell]
+        by_rider[size], by_exit[size] = by_rider[cell], by_exit[cell]
+        size += total_m[cell] < np.inf
     return Halves(left_s[:size], reached_s[:size], total_m[:size], by_rider[:size], by_exit[:size])
 
 

@@ -10,7 +10,7 @@ from railhop.arrays import group_starts
 from railhop.study import Study
 from railhop.table import Floats
 from railhop.trips.connections import Connections, list_connections
-from railhop.trips.fronts import thinned, unbeaten
+from railhop.trips.fronts import NO_THINNING, Grid, thinned, unbeaten
 from railhop.trips.halves import Exits, Halves, join_halves, list_halves
 from railhop.trips.model import Model
 from railhop.trips.scan import Profile, search_timetable
@@ -71,6 +71,12 @@ class Offers:
         self.exits = [self._exits(way, sites) for way, sites in enumerate(reach.sites)]
         cruise_s = reach.d_d_m / self.drone.speed_m_per_s
         self.flying_s = np.stack([cruise_s + self.drone.takeoff_s, cruise_s + self.drone.landing_s])
+        step_s = study.pruning.time_step_s if search.model.thinned else 0
+        until_s, levels = search.until_s, study.pruning.energy_levels
+        self.half_grids = [
+            Grid.over(*span_s, step_s, self.drone.range_m, levels) for span_s in ((0, until_s), (-until_s, 0))
+        ]
+        self.trip_grid = Grid.over(0, until_s, step_s, self.drone.battery_wh - self.drone.reserve_wh, levels)
 
     def _exits(self, way: int, sites: pd.DataFrame) -> Exits:
         link, fraction, clear_from, flight_m = (
@@ -82,7 +88,7 @@ class Offers:
             flight_s += self.study.margin_s
         return Exits(link, fraction, clear_from, flight_m, flight_s)
 
-    def halves(self, customer: int, way: int, from_s: float, until_s: float) -> Halves:
+    def halves(self, customer: int, way: int, from_s: float, until_s: float, grid: Grid = NO_THINNING) -> Halves:
         """Every way out, or home, that lies between two real times."""
         return list_halves(
             self.search.profiles[way].riders,
@@ -94,6 +100,7 @@ class Offers:
             self.reach.most_m[way, customer],
             self.reach.flying_m[customer],
             self.flying_s[way, customer],
+            grid,
         )
 
     def half_wh(self, customer: int, way: int, flown_m: Floats) -> Floats:
@@ -101,9 +108,9 @@ class Offers:
 
     def best_halves(self, customer: int, way: int) -> Trips:
         """The unbeaten halves as (time at the depot, time at the customer, energy); negated on the way home."""
-        depot_s, customer_s, flown_m = self.halves(customer, way, 0.0, self.search.until_s)[:3]
-        depot_s, customer_s, flown_m = self._best(depot_s, customer_s, flown_m, self.drone.range_m)
-        return depot_s, customer_s, self.half_wh(customer, way, flown_m)
+        depot_s, customer_s, flown_m = self.halves(customer, way, 0.0, self.search.until_s, self.half_grids[way])[:3]
+        kept = unbeaten(depot_s, customer_s, flown_m)
+        return depot_s[kept], customer_s[kept], self.half_wh(customer, way, flown_m[kept])
 
     def trips(self, customer: int) -> Trips:
         drone, usable_wh = self.drone, self.drone.battery_wh - self.drone.reserve_wh
@@ -118,13 +125,8 @@ class Offers:
             kinds.append((departure_s, dropped_s + home_s, out_wh + self.half_wh(customer, 1, d_d_m)))
             kinds.append((leave_by_s - drone.drop_s - out_s, return_s, self.half_wh(customer, 0, d_d_m) + home_wh))
         departure_s, return_s, energy_wh = (np.concatenate(column) for column in zip(*kinds, strict=True))
-        fits = (energy_wh <= usable_wh) & (departure_s >= 0) & (return_s <= self.search.until_s)
-        return self._best(departure_s[fits], return_s[fits], energy_wh[fits], usable_wh)
-
-    def _best(self, leave_s: Floats, arrive_s: Floats, cost: Floats, most_cost: float) -> Trips:
-        if self.search.model.thinned:
-            pruning = self.study.pruning
-            kept = thinned(leave_s, arrive_s, cost, pruning.time_step_s, most_cost / pruning.energy_levels)
-            leave_s, arrive_s, cost = leave_s[kept], arrive_s[kept], cost[kept]
-        kept = unbeaten(leave_s, arrive_s, cost)
-        return leave_s[kept], arrive_s[kept], cost[kept]
+        kept = np.flatnonzero((energy_wh <= usable_wh) & (departure_s >= 0) & (return_s <= self.search.until_s))
+        if self.trip_grid.size:
+            kept = kept[thinned(departure_s[kept], return_s[kept], energy_wh[kept], self.trip_grid)]
+        kept = kept[unbeaten(departure_s[kept], return_s[kept], energy_wh[kept])]
+        return departure_s[kept], return_s[kept], energy_wh[kept]
