@@ -90,19 +90,21 @@ def _deal(
         for column in range(len(customers)):
             if not waiting[column] or prices[column] + values[depot, arcs[depot, node, column]] < best:
                 continue
-            for thrift in (0.99, 0.0):
+            for thrift in (0.99 if charging else 0.0, 0.0):  # without thrift, a last trip may still be in time
                 row, departure_s, return_s, full_s = next_trip(
                     problem, depot, customers[column], drone.home_s, drone.full_s, thrift
                 )
-                if return_s > deadline_s:
-                    continue
-                # Among trips of one worth, the one that leaves the drone ready first.
-                worth = prices[column] - 1e-3 * (full_s - drone.full_s)
-                worth += values[depot, node_at(times_s, full_s if charging else return_s)]
-                if worth > best:
-                    best, best_column = worth, column
-                    trip.customer, trip.drone, trip.row = customers[column], chosen, row
-                    trip.departure_s, trip.return_s, trip.full_s = departure_s, return_s, full_s
+                if return_s <= deadline_s:
+                    break
+            if return_s > deadline_s:
+                continue
+            # Among trips of one worth, the one that leaves the drone ready first.
+            worth = prices[column] - 1e-3 * (full_s - drone.full_s)
+            worth += values[depot, node_at(times_s, full_s if charging else return_s)]
+            if worth > best:
+                best, best_column = worth, column
+                trip.customer, trip.drone, trip.row = customers[column], chosen, row
+                trip.departure_s, trip.return_s, trip.full_s = departure_s, return_s, full_s
         if best_column < 0:
             resting[chosen] = True
         else:

@@ -25,6 +25,7 @@ from railhop.table import DIRECT, Ints
 
 MEMORY_BYTES = 1_400_000_000
 FEWEST_LABELS = 50_000
+PARENTS_FOR_THREADS = 1000
 PARENTS_PER_CALL = 500_000  # between two looks at the clock
 
 
@@ -32,19 +33,24 @@ class OutOfTime(Exception):
     pass
 
 
-def exact(problem: Problem, fleet: Records, customers: Ints, trips: Records, budget: Budget) -> tuple[Records, bool]:
-    """Improve on `trips` until nothing is better. Also return whether that was proven within the time limit."""
+def exact(
+    problem: Problem, fleet: Records, customers: Ints, trips: Records, budget: Budget, width: float = math.inf
+) -> tuple[Records, bool]:
+    """Improve on `trips` until nothing is better, and say whether that is proven.
+
+    With a `width` this is a beam search: each layer keeps only so many labels, the most promising.
+    """
     with ThreadPoolExecutor(PARTS) as threads:
+        hunt = Hunt(problem, fleet, customers, trips, budget, threads, width)
         try:
-            hunt = Hunt(problem, fleet, customers, trips, budget, threads)
             while len(hunt.best) < len(customers) and hunt.find(len(hunt.best) + 1, latest_finish_s(problem)):
                 pass
             # A find is already the earliest plan of its size.
             if hunt.best is trips and makespan_s(trips) > PROOF_S:
                 hunt.find(len(trips), makespan_s(trips) - PROOF_S)
         except OutOfTime:
-            return hunt.best, False
-    return hunt.best, True
+            hunt.complete = False
+    return hunt.best, hunt.complete
 
 
 @dataclass
@@ -55,10 +61,14 @@ class Hunt:
     best: Records
     budget: Budget
     threads: ThreadPoolExecutor
+    width: float
+    complete: bool = True  # no label that might have led to a better plan was passed over
     layers: list[Records] = field(default_factory=list)  # the labels with 0, 1, 2 ... customers served
 
     def find(self, served: int, deadline_s: float) -> bool:
         """Make `best` the earliest plan that serves this many by the deadline. Return whether there is one."""
+        if self.budget.spent() >= 1:
+            raise OutOfTime
         before = self.best
         self.layers = [np.zeros(1, LABEL)]
         self._descend(self._goal(served, deadline_s), served)
@@ -92,6 +102,8 @@ class Hunt:
             children = self._children(goal, to_serve, starts)
             if min(starts) == parent_count:
                 self.layers[-1] = repack_fields(self.layers[-1][["subset", "parent", "row"]])
+            if len(children) > self.width and to_serve > 1:
+                children, self.complete = children[_most_promising(goal, children)[: int(self.width)]], False
             if len(children):
                 self.layers.append(children)
                 del children
@@ -102,8 +114,8 @@ class Hunt:
         """Extend the parents from `starts` on, as many as the memory holds, and move `starts` past them."""
         parents, member_count = self.layers[-1], len(goal.members)
         free_bytes = MEMORY_BYTES - sum(layer.nbytes for layer in self.layers)
-        # Joining the parts holds each label twice, and the hash chains need a little more.
-        room = max(int(free_bytes / (2.2 * LABEL.itemsize * PARTS)), FEWEST_LABELS)
+        # Sorting and joining the parts holds each label twice, beside the hash chains and the order.
+        room = max(int(free_bytes / (2.6 * LABEL.itemsize * PARTS)), FEWEST_LABELS)
         chains = min(room, len(parents) * member_count, 2 * math.comb(member_count, len(self.layers))) | 1
 
         def run(part: int) -> Records:
@@ -115,9 +127,12 @@ class Hunt:
                 starts[part], count = extend(
                     self.problem, goal, parents, starts[part], end, to_serve, part, labels, heads, count
                 )
-            return labels[1:count][labels["home_s"][1:count] < np.inf]
+            # In order of subset, the next layer walks its hash chains in order too, and spares the cache.
+            alive = 1 + np.flatnonzero(labels["home_s"][1:count] < np.inf)
+            return labels.take(alive[labels["subset"][alive].argsort(kind="stable")])
 
-        return np.concatenate(list(self.threads.map(run, range(PARTS))))
+        each = self.threads.map if len(parents) >= PARENTS_FOR_THREADS else map
+        return np.concatenate(list(each(run, range(PARTS))))
 
     def _keep_best(self, goal: Goal) -> None:
         place = int(self.layers[-1]["home_s"].argmin())
@@ -139,3 +154,12 @@ class Hunt:
                 departure_s, home_s = self.problem.departure_s[row], self.problem.return_s[row]
                 full_s = fly_row(self.problem, row, full_s)
             self.best[number] = customer, 0, row, departure_s, home_s, full_s
+
+
+def _most_promising(goal: Goal, labels: Records) -> Ints:
+    """The labels in order of what they have collected and can still collect; among equals, the readiest first."""
+    time_s = labels["full_s" if goal.charging else "home_s"]
+    promise = goal.values[np.searchsorted(goal.times_s, time_s, side="right") - 1] - 1e-2 * time_s
+    for bit, price in enumerate(goal.members["price"]):
+        promise += price * (labels["subset"] >> bit & 1)
+    return np.argsort(-promise, kind="stable")

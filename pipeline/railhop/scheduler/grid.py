@@ -23,7 +23,7 @@ def node_times_s(problem: Problem, customers: Ints, span_s: float, step_s: float
 
     That matters because a drone comes home just after the vehicle that it rode has gone on.
     """
-    times_s = np.arange(int(span_s / step_s) + 2) * step_s
+    times_s = step_s * np.arange(int(span_s / step_s) + 2, dtype=np.float64)
     if problem.charge_s_per_wh:
         return times_s
     cells = problem.cells[:, customers[:: len(customers) // SAMPLED_CUSTOMERS + 1]].ravel()

@@ -33,6 +33,7 @@ MEMBER = np.dtype(
         ("least_work_s", np.float64),
     ]
 )
+MOST_MEMBERS = 32  # the bits of a subset
 PARTS = 2  # subsets are split by one bit of a hash, so two threads never meet
 SAME_S = 1e-9
 

@@ -4,7 +4,7 @@ from railhop.errors import SettingError, suggest
 
 SOLVERS = ("auto", "greedy", "held_karp", "exact", "search")
 MOST_CUSTOMERS = {"held_karp": 20, "exact": 26}
-QUICK_EXACT_CUSTOMERS = 18
+QUICK_EXACT_CUSTOMERS = 20
 
 
 def check_solver_fits(solver: str, customer_count: int, drone_count: int, orders: str = "known") -> None:

@@ -11,7 +11,6 @@ from railhop.scheduler.greedy import greedy
 from railhop.scheduler.problem import TRIP, Problem, Records
 from railhop.table import Ints
 
-ITERATIONS_PER_ORDER = 3000
 HEAT = (0.01, 0.002)
 
 
@@ -19,7 +18,6 @@ def replay(problem: Problem, fleet: Records, customers: Ints, searching: bool, s
     """Return the trips flown. The budget's iterations are for each order, so later orders cannot change them."""
     ready_s = problem.cells["ready_s"][0, customers]
     moments_s = np.unique(ready_s)
-    per_order = ITERATIONS_PER_ORDER if budget.iterations is None else budget.iterations
     dice = make_dice(seed)
     fleet, waiting, intended, flown = fleet.copy(), customers[:0], np.zeros(0, TRIP), []
     for now_s, next_s in zip(moments_s, [*moments_s[1:], np.inf], strict=True):
@@ -28,6 +26,7 @@ def replay(problem: Problem, fleet: Records, customers: Ints, searching: bool, s
         fleet["home_s"] = np.maximum(fleet["home_s"], now_s)
         if searching:
             intended = np.concatenate([intended, greedy(problem, _after(fleet, intended), placed)])
+            per_order = _default_iterations(len(waiting)) if budget.iterations is None else budget.iterations
             share = replace(budget, iterations=per_order * len(placed), progress=None)
             intended = anneal(problem, fleet, waiting, intended, dice, share, HEAT)
         else:
@@ -38,6 +37,11 @@ def replay(problem: Problem, fleet: Records, customers: Ints, searching: bool, s
         waiting = waiting[~np.isin(waiting, flown[-1]["customer"])]
         budget.report(int((ready_s <= now_s).sum()), len(customers))
     return np.concatenate(flown)
+
+
+def _default_iterations(waiting: int) -> int:
+    """For each order. With a long queue, a trip is looked at again after many orders before it leaves."""
+    return min(max(400_000 // waiting, 600), 4000)
 
 
 def _after(fleet: Records, trips: Records) -> Records:

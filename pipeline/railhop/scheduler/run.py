@@ -9,12 +9,13 @@ from railhop.scheduler.budget import Budget
 from railhop.scheduler.exact import exact
 from railhop.scheduler.greedy import greedy
 from railhop.scheduler.held_karp import held_karp
+from railhop.scheduler.labels import MOST_MEMBERS
 from railhop.scheduler.online import replay
 from railhop.scheduler.problem import TRIP, Problem, Records, latest_finish_s, makespan_s
 from railhop.scheduler.search import search
 from railhop.table import Ints
 
-HEAD_START_ITERATIONS = 10_000  # for each customer: the search whose plan `exact` sets out to beat
+BEAM_WIDTH = 1500
 
 
 def run_solver(
@@ -30,17 +31,24 @@ def run_solver(
         trips = greedy(problem, fleet, customers)
     elif solver == "held_karp":
         trips = held_karp(problem, int(fleet["depot"][0]), customers)
-    elif solver == "search":
-        trips, known = search(problem, fleet, customers, seed, budget)
     else:
-        iterations = HEAD_START_ITERATIONS * len(customers) if budget.iterations is None else budget.iterations
-        trips, known = search(problem, fleet, customers, seed, replace(budget, iterations=iterations, progress=None))
-        optimal = known.is_met_by(trips)
-        if not optimal:
-            trips, optimal = exact(problem, fleet, customers, trips, budget)
+        trips, known, optimal = _improve(problem, fleet, customers, solver == "exact", seed, budget)
         if optimal:
             return trips, makespan_s(trips), True
     return (trips, *_judge(problem, fleet, customers, trips, known)) if bound else (trips, None, False)
+
+
+def _improve(
+    problem: Problem, fleet: Records, customers: Ints, to_the_end: bool, seed: int, budget: Budget
+) -> tuple[Records, Bound, bool]:
+    """Search; then, for one drone and few customers, go through the subsets: the best few of them, and perhaps all."""
+    trips, known = search(problem, fleet, customers, seed, replace(budget, progress=None) if to_the_end else budget)
+    optimal, quiet = known.is_met_by(trips), replace(budget, progress=None)
+    if not optimal and len(fleet) == 1 and len(customers) <= MOST_MEMBERS and budget.iterations != 0:
+        trips, optimal = exact(problem, fleet, customers, trips, quiet, BEAM_WIDTH)
+    if not optimal and to_the_end:
+        trips, optimal = exact(problem, fleet, customers, trips, budget)
+    return trips, known, optimal
 
 
 def _judge(

@@ -20,15 +20,17 @@ MOVES_PER_PAIR = 100  # of trips: what one cooling needs
 MOST_COOLINGS = 20
 
 
-def default_iterations(served: int, drone_count: int) -> int:
-    """Enough for a small study to settle. A large one is held to some seconds, and long routes cost more a move."""
-    return int(min(25_000 * served, 130_000_000 / (25 + served / drone_count)))
+def default_iterations(problem: Problem, served: int, drone_count: int) -> int:
+    """Enough for a small study to settle. A large one is held to some seconds, at what its moves will cost."""
+    route_length, rows_per_cell = served / drone_count, len(problem.departure_s) / problem.cells.size
+    move_cost = (25 + route_length) * (1 + rows_per_cell / 4000)
+    return int(min(1500 * served**2, 20_000 * served, 160_000_000 / move_cost))
 
 
 def search(problem: Problem, fleet: Records, customers: Ints, seed: int, budget: Budget) -> tuple[Records, Bound]:
     """The best plan found, and the lower bound that was worked out on the way."""
     best, dice = greedy(problem, fleet, customers), make_dice(seed)
-    total = default_iterations(len(best), len(fleet)) if budget.iterations is None else budget.iterations
+    total = default_iterations(problem, len(best), len(fleet)) if budget.iterations is None else budget.iterations
     bound = Bound(len(customers), simple_bound_s(problem, fleet, customers, len(customers)))
 
     def cool(start: Records, heat: tuple[float, float], begin: float, end: float) -> Records:

@@ -1,0 +1,136 @@
+"""The solvers' targets, measured on real timetables: `python -m tests.benchmarks.solvers [PART ...]`."""
+
+import bisect
+import math
+import resource
+import sys
+import time
+from dataclasses import replace
+from statistics import mean
+
+import numpy as np
+
+from railhop.api import study_table
+from railhop.scheduler import solve
+from railhop.scheduler.limits import MOST_CUSTOMERS
+from tests.scheduler.reference import plain_held_karp
+from tests.shared_data import REAL_FEEDS, SHARED
+
+RING = {
+    "feed": str(SHARED / "cases" / "ring.zip"),
+    "date": "2026-06-10",
+    "start": "06:00",
+    "depot": {"lon": 147.1264188, "lat": -29.9809952},
+    "drone": {"charge_w": 1440},
+}
+SMALL_STUDY_FEEDS = ("caltrain-2017", "detroit-2023", "montpellier-2026", "madrid-metro-2025", "riga-2020")
+TRAM_FEED = REAL_FEEDS["montpellier-2026"]
+SEEDS = range(1, 5)
+
+
+def report(what, figure, target="", met=None):
+    verdict = "" if met is None else "met" if met else "MISSED"
+    print(f"{what:<58}{figure:>22}   {target:<18}{verdict}", flush=True)
+
+
+def table_of(settings, customers, days, seed=1):
+    return study_table(settings | {"customers": {"random": customers, "seed": seed}}, days)
+
+
+def gap(plan):
+    return 1 - plan.lower_bound_s / plan.makespan_s
+
+
+def time_plain_algorithm_1(table, battery):
+    """Seconds that Algorithm 1 takes in plain Python, with a binary search for each vehicle."""
+    rows = [table.rows(customer) for customer in range(table.customer_count)]
+    columns = [[column[r].tolist() for column in (table.departure_s, table.return_s, table.energy_wh)] for r in rows]
+    least_wh = [min(energies, default=0) for _, _, energies in columns]
+    direct = list(zip(table.direct_s[0].tolist(), table.direct_wh[0].tolist(), strict=True))
+    wh_per_s = battery.charge_w / 3600
+
+    def step(customer, state):
+        home_s, level_wh = state
+        (away_s, used_wh), best = direct[customer], None
+        if away_s < math.inf:
+            lacking_wh = max(battery.reserve_wh + used_wh - level_wh, 0)
+            best = home_s + lacking_wh / wh_per_s + away_s, level_wh + lacking_wh - used_wh
+        departures, returns, energies = columns[customer]
+        earliest_s = home_s + max(battery.reserve_wh + least_wh[customer] - level_wh, 0) / wh_per_s
+        for row in range(bisect.bisect_left(departures, earliest_s), len(departures)):
+            left_wh = min(battery.capacity_wh, level_wh + (departures[row] - home_s) * wh_per_s) - energies[row]
+            if left_wh >= battery.reserve_wh:
+                return best if best and best[0] <= returns[row] else (returns[row], left_wh)
+        return best
+
+    started = time.perf_counter()
+    plain_held_karp(table.customer_count, (0.0, battery.capacity_wh), step)
+    return time.perf_counter() - started
+
+
+def exact_speed():
+    def worst_s(settings, customers, days):
+        plans = [solve(*table_of(settings, customers, days, seed), solver="exact") for seed in SEEDS]
+        assert all(plan.optimal for plan in plans)
+        return max(plan.solve_s for plan in plans)
+
+    plain_s = time_plain_algorithm_1(*table_of(RING, 14, days=1))
+    report("plain Algorithm 1, 14 ring customers", f"{plain_s:.2f} s")
+    seconds = worst_s(RING, 20, days=1)
+    report(f"exact, 20 ring customers, worst of {len(SEEDS)}", f"{seconds:.2f} s", "less than that", seconds < plain_s)
+    seconds = worst_s(RING, 24, days=1)
+    report(f"exact, 24 ring customers, worst of {len(SEEDS)}", f"{seconds:.2f} s", "60 s", seconds < 60)
+    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+    report("  peak memory of this process", f"{peak_gb:.2f} GB", "2 GB", peak_gb < 2)
+    most = MOST_CUSTOMERS["exact"]
+    report(f"exact, {most} ring customers, worst of {len(SEEDS)}", f"{worst_s(RING, most, days=2):.2f} s")
+    report(f"exact, {most} tram customers, worst of {len(SEEDS)}", f"{worst_s(TRAM_FEED.settings(), most, 3):.2f} s")
+
+
+def search_quality():
+    above_exact, below_greedy, bound_gaps = [], [], []
+    for name in SMALL_STUDY_FEEDS:
+        for seed in SEEDS:
+            table, battery = table_of(REAL_FEEDS[name].settings(), 20, days=7, seed=seed)
+            # Makespans compare only where every solver serves everyone.
+            servable = solve(table, battery, solver="greedy", bound=False).customer
+            table = table.only(np.isin(np.arange(20), np.sort(servable)[:14]))
+            greedy, search, exact = (solve(table, battery, solver=solver) for solver in ("greedy", "search", "exact"))
+            if greedy.served == search.served == exact.served == 14:
+                above_exact.append(search.makespan_s / exact.makespan_s - 1)
+                below_greedy.append(1 - search.makespan_s / greedy.makespan_s)
+                bound_gaps.append(1 - search.lower_bound_s / exact.makespan_s)
+    above, below = mean(above_exact), mean(below_greedy)
+    report(f"search above exact, 14 customers, mean of {len(above_exact)}", f"{above:.2%}", "0.5%", above <= 0.005)
+    report("  worst", f"{max(above_exact):.2%}")
+    report("search below greedy, mean", f"{below:.2%}", "4% or more", below >= 0.04)
+    report("lower bound below exact, mean and worst", f"{mean(bound_gaps):.2%}, {max(bound_gaps):.2%}")
+
+
+def fleets():
+    for parcels, drones, limit_s in [(30, 1, None), (1000, 20, 30), (5000, 200, None)]:
+        table, battery = table_of(TRAM_FEED.settings(), parcels, days=3)
+        greedy = solve(table, battery, solver="greedy", drones=drones, bound=False)
+        search = solve(table, battery, solver="search", drones=drones)
+        assert greedy.served == search.served == parcels
+        target = (f"{limit_s} s", search.solve_s < limit_s) if limit_s else ()
+        report(f"search with its bound, {parcels} parcels, {drones} drones", f"{search.solve_s:.1f} s", *target)
+        report("  gain over greedy", f"{1 - search.makespan_s / greedy.makespan_s:.1%}")
+        report("  gap to the bound", f"{gap(search):.1%}")
+        report("  greedy", f"{greedy.solve_s:.2f} s")
+
+
+def online_orders():
+    table, battery = table_of(TRAM_FEED.settings(), 300, days=3)
+    table = replace(table, ready_s=np.random.default_rng(1).uniform(0, 10 * 3600, 300))
+    known = solve(table, battery, solver="search", drones=20, bound=False)
+    for solver in ("greedy", "search"):
+        plan = solve(table, battery, solver=solver, drones=20, orders="online", bound=False)
+        later = plan.makespan_s / known.makespan_s - 1
+        report(f"online {solver}, 300 orders, 20 drones, against foresight", f"{later:+.1%} in {plan.solve_s:.1f} s")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (exact_speed, search_quality, fleets, online_orders)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
