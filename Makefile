@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test install sweep siting paper bench
+.PHONY: run test install sweep siting paper bench docs
 
 run: $(INSTALLED)  ## the example studies
 	$(BIN)/python -m railhop run config/config.yaml
@@ -20,6 +20,11 @@ sweep siting paper: $(INSTALLED)  ## the examples' sweep, their depot ranking, a
 bench: $(INSTALLED)  ## the figures of docs/performance.md
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[bench]'
 	$(BIN)/python -m tests.benchmarks
+
+docs: $(INSTALLED)  ## the table of keys in docs/config.md
+	sed '/^| key | default |/,$$d' docs/config.md > .venv/config.md
+	$(BIN)/python -X utf8 -c 'import railhop.schema; print(railhop.schema.reference_table(), end="")' >> .venv/config.md
+	mv .venv/config.md docs/config.md
 
 install: $(INSTALLED)
 

@@ -44,12 +44,13 @@ def main(version: Annotated[bool, typer.Option("--version", callback=_show_versi
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
 def run(context: typer.Context, config: Path) -> None:
     """Run the studies of CONFIG in this folder. Targets and options after it go to Snakemake."""
-    from railhop.config import parse_config, read_config
+    from railhop.config import read_config
     from railhop.workflow import SNAKEFILE
+    from railhop.workflow.startup import runnable_studies
 
     with plain_messages():
         typed = read_config(config)
-        parsed = parse_config(typed)
+        parsed = runnable_studies(typed)
         # As JSON, every value reaches Snakemake as it was typed, whatever the file's encoding.
         content = json.dumps(typed, default=str)
         copy = Path(".snakemake", "railhop", f"{hashlib.sha256(content.encode()).hexdigest()[:12]}.json")

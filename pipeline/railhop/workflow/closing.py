@@ -41,8 +41,10 @@ def close_run(config: Config, *, succeeded: bool) -> None:
                 print(
                     f"{name}: {path}"
                     if path.exists()
-                    else f"{name} has a {target}. Name the target `{target}` to run it."
+                    else f"{name} has `{target}` settings. To run them, name that target: `snakemake {target}`."
                 )
+    if succeeded and (RESULTS / "paper.figures").is_dir():
+        print(f"The paper's figures: {RESULTS / 'paper.figures'}/")
     sys.stdout.flush()
     if not succeeded:
         for message in dict.fromkeys([*config.refused.values(), *(failure["message"] for failure in failures)]):

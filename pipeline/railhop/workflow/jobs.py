@@ -72,6 +72,9 @@ class Jobs:
         values = slices.cut(point, slices.SAVED)
         return _settings(values, _paths_in(values), base=slices.cut(base, slices.SCENE))
 
+    def refusal(self, wildcards: Any) -> str:
+        return json.dumps({"message": self.refused[wildcards.study]})
+
     def settings(self, keys: slices.Slice) -> Callable[[Any], str]:
         def of_study(wildcards: Any) -> str:
             values = slices.cut(self.studies[wildcards.study], keys)

@@ -79,7 +79,7 @@ def _explain(error: Exception, studies: list[str], log: Path) -> str:
     if isinstance(error, SettingError):
         return f"{place}.{error}"
     if isinstance(error, InputError):
-        return f"{place}: {error}"
+        return str(error) if str(error).startswith(place) else f"{place}: {error}"
     if isinstance(error, MemoryError):
         return f"{place}: {log.stem} ran out of memory. Use fewer customers or `routes`, or a shorter `horizon_days`."
     if isinstance(error, OSError) and error.strerror:

@@ -23,13 +23,16 @@ def load_studies(config: Mapping[str, Any], config_files: Sequence[str | Path], 
             config = _respell(config, read_config(Path(path)))
         if not config_files and "studies" not in config:
             config = merge(read_config(DEFAULT_CONFIG), config)
-        parsed = parse_config(config)
+        return runnable_studies(config) if is_main_process else parse_config(config)
     except InputError as error:
         _stop(str(error))
-    # The profile keeps going after a failed job. Only the typed flag also goes on past a faulty study.
-    asked_to_go_on = {"-k", "--keep-going"} & set(sys.argv)
-    if parsed.refused and is_main_process and not (asked_to_go_on and parsed.studies):
-        _stop("\n".join(parsed.refused.values()))
+
+
+def runnable_studies(config: Mapping[str, Any]) -> Config:
+    """The profile keeps going after a failed job. Only the typed flag also goes on past a study's faulty settings."""
+    parsed = parse_config(config)
+    if parsed.refused and not (parsed.studies and {"-k", "--keep-going"} & set(sys.argv)):
+        raise InputError("\n".join(parsed.refused.values()))
     return parsed
 
 

@@ -1,4 +1,4 @@
-"""From located customers to a checked schedule."""
+"""From located customers to a checked schedule. These rules go before those that present it."""
 
 from railhop.workflow.scripts.publish_results import RESULT_FILES
 
@@ -11,6 +11,7 @@ rule build_trip_table:
         table=directory("resources/{study}/table"),
     log:
         "logs/{study}/build_trip_table.log",
+    priority: 1
     threads: jobs.threads
     resources:
         mem_mb=jobs.planning_mb,
@@ -30,6 +31,7 @@ rule schedule_trips:
         schedule=directory("resources/{study}/schedule"),
     log:
         "logs/{study}/schedule_trips.log",
+    priority: 1
     threads: jobs.threads
     resources:
         mem_mb=jobs.planning_mb,
@@ -49,6 +51,7 @@ rule export_results:
         export=directory("resources/{study}/export"),
     log:
         "logs/{study}/export_results.log",
+    priority: 1
     threads: 1
     resources:
         mem_mb=memory_mb(400, 300),
@@ -67,6 +70,7 @@ rule check_results:
         verdict="resources/{study}/checked.txt",
     log:
         "logs/{study}/check_results.log",
+    priority: 1
     threads: 1
     resources:
         mem_mb=memory_mb(200, 15),
@@ -86,6 +90,7 @@ rule publish_results:
         **{name: f"results/{{study}}/{file}" for name, file in RESULT_FILES.items()},
     log:
         "logs/{study}/publish_results.log",
+    priority: 1
     threads: 1
     resources:
         mem_mb=100,
@@ -102,10 +107,12 @@ rule refuse_study:
         never="resources/{study}/refused",
     log:
         "logs/{study}/refuse_study.log",
+    priority: 1
     threads: 1
     resources:
         mem_mb=100,
     params:
-        message=lambda wildcards: jobs.refused[wildcards.study],
+        settings=jobs.refusal,
+        command=jobs.command,
     shell:
-        "echo {params.message:q} | tee {log:q} >&2; exit 1"
+        RUN_SCRIPT

@@ -1,0 +1,6 @@
+from railhop.errors import InputError
+from railhop.workflow.job import Job
+
+
+def run(job: Job) -> None:
+    raise InputError(job.settings["message"])

@@ -1,0 +1,80 @@
+"""The workflow outside the checkout: from a wheel, as a module, and through a cluster's executor."""
+
+import site
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+import yaml
+
+from railhop.workflow import SNAKEFILE
+from tests.shared_data import ROOT
+from tests.workflow.running import rules_run, run, small_study, summary_of, write_config
+
+
+def test_a_wheel_in_a_new_environment_runs_an_example(tmp_path):
+    run(ROOT, "build", "--wheel", "--no-isolation", "--outdir", str(tmp_path))
+    home = tmp_path / "l'été à Sète"
+    venv.create(home, symlinks=True)
+    python = home / "bin/python"
+    run(tmp_path, "pip", "--python", str(python), "install", "--no-deps", "--no-index", str(*tmp_path.glob("*.whl")))
+    # The libraries are borrowed. A folder named in a .pth file does not bring its editable railhop along.
+    (packages,) = home.glob("lib/*/site-packages")
+    (packages / "libraries.pth").write_text("\n".join(site.getsitepackages()))
+    subprocess.run([home / "bin/railhop", "init", "study"], cwd=tmp_path, check=True)
+    folder = tmp_path / "study"
+    command = [python, "-m", "snakemake", "results/ring/report.html", "results/ring/study.qgz", "--printshellcmds"]
+    settings = ["--config", "defaults={solver: greedy, compare: false}"]
+    done = subprocess.run([*command, *settings], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert summary_of(folder, "ring")["served"] == 10
+    assert list(packages.glob("railhop/trips/__pycache__/*.nbi"))  # the wheel's own code did the work
+    for file in ("Snakefile", "config/config.yaml", "data/caltrain-customers.csv", "profiles/slurm/config.yaml"):
+        assert (folder / file).read_bytes() == (ROOT / file).read_bytes()
+
+
+def test_jobs_that_share_only_files_finish_a_study_through_a_cluster_executor(tmp_path):
+    """The SLURM profile's settings, with a submit command that starts each job as a process of its own."""
+    profile = yaml.safe_load((ROOT / "profiles/slurm/config.yaml").read_text())
+    profile |= {"executor": "cluster-generic", "seconds-between-status-checks": 1, "retries": 0}
+    profile["cluster-generic-submit-cmd"] = "sh submit.sh {rule} {resources.mem_mb} {resources.runtime}"
+    (tmp_path / "cluster").mkdir()
+    (tmp_path / "cluster/config.yaml").write_text(yaml.safe_dump(profile))
+    (tmp_path / "submit.sh").write_text(
+        'echo "$1 $2 $3" >> submitted\nsh "$4" >> jobs.log 2>&1 < /dev/null &\necho $!\n'
+    )
+    good = small_study(tmp_path)
+    write_config(tmp_path / "studies.yaml", good=good, bad=good | {"feed": "missing.zip"})
+    output = run(tmp_path, "railhop", "run", "studies.yaml", "plans", "--workflow-profile", "cluster", status=1)
+    assert summary_of(tmp_path, "good")["served"] == 2
+    assert "studies.bad.feed: " in output
+    submitted = [line.split() for line in (tmp_path / "submitted").read_text().splitlines()]
+    assert {"ingest_feed", "schedule_trips", "check_results"} <= {rule for rule, _, _ in submitted}
+    assert all(200 <= int(memory_mb) < 2000 and minutes == "120" for _, memory_mb, minutes in submitted)
+
+
+def test_the_workflow_serves_as_a_module_under_other_rule_names(tmp_path):
+    write_config(tmp_path / "mine.yaml", town=small_study(tmp_path))
+    (tmp_path / "Snakefile").write_text(
+        'from railhop.workflow import SNAKEFILE\nconfigfile: "mine.yaml"\n'
+        "module railhop:\n    snakefile: SNAKEFILE\n    config: config\n"
+        "use rule * from railhop as railhop_*\n"
+    )
+    assert "railhop_write_report" in rules_run(run(tmp_path, "snakemake", "--dry-run", "railhop_all"))
+    run(tmp_path, "snakemake", "--cores", "1", "resources/town/read_customers.parquet")
+    assert (tmp_path / "resources/town/read_customers.parquet").stat().st_size
+
+
+def test_lint_only_misses_conda_environments():
+    """Every job runs in the environment that holds railhop, so no rule names one."""
+    done = subprocess.run([sys.executable, "-m", "snakemake", "--lint"], cwd=ROOT, capture_output=True, text=True)
+    complaints = {line.strip() for line in done.stderr.splitlines() if line.lstrip().startswith("* ")}
+    assert complaints == {"* Specify a conda environment or container for each rule.:"}
+
+
+@pytest.mark.parametrize("script", sorted(Path(SNAKEFILE).parent.glob("scripts/[a-z]*.py")), ids=lambda path: path.stem)
+def test_each_script_has_a_rule_and_a_log_of_its_name(script):
+    rules = "".join(path.read_text() for path in Path(SNAKEFILE).parent.glob("rules/*.smk"))
+    assert f'/{script.stem}.log"' in rules.split(f"rule {script.stem}:")[1].split("\nrule ")[0]

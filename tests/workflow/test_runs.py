@@ -1,0 +1,145 @@
+import csv
+import os
+import signal
+
+import pytest
+from shapely import box
+
+from railhop.api import run_study
+from tests.towns import features, write_shapes
+from tests.workflow.running import PLAN_FILES, rules_run, run, small_study, start, summary_of, write_config
+
+PLANNING = {"build_trip_table", "schedule_trips", "export_results", "check_results", "publish_results"}
+
+
+def test_a_study_runs_once_and_then_only_as_far_as_a_change_reaches(tmp_path, monkeypatch):
+    folder = tmp_path / "Zoë's new study"
+    run(tmp_path, "railhop", "init", folder.name)
+    # Every setting differs from its default, so a rule that was not given one would plan otherwise than the API.
+    study = small_study(
+        folder,
+        start="06:10",
+        routes=["R"],
+        added_stop_minutes=1,
+        drone={"speed_kmh": 70, "battery_wh": 500, "charge_w": 300, "takeoff_s": 9, "landing_wh": 3, "drop_s": 20},
+        drones=2,
+        model="network",
+        solver="search",
+        search={"seed": 4, "iterations": 50},
+        operating_hours=["06:20", "20:00"],
+        covered=os.path.relpath(write_shapes(folder / "roof.geojson", box(22, -1, 24, 1)), folder),
+        margin_s=30,
+        leave_step_m=700,
+        sweep={"drone.speed_kmh": [70, 100], "date": ["2026-06-10", "2031-01-01"]},
+        siting="stations",
+    )
+    write_config(folder / "config/config.yaml", town=study)
+    output = run(folder, "snakemake")
+    results = folder / "results/town"
+    presented = {"areas.geojson", "comparison.json", "study.gpkg", "study.qgz", "report.html"}
+    assert {path.name for path in results.iterdir()} == PLAN_FILES | presented
+    assert "results/town/" in output.split("unserved")[-1]
+    monkeypatch.chdir(folder)
+    run_study(study, tmp_path / "town")
+    for layer in ("schedule", "events", "customers"):
+        assert features(results, layer) == features(tmp_path / "town", layer)
+
+    assert "Nothing to be done" in run(folder, "snakemake")
+
+    output = run(folder, "snakemake", "sweep", "siting")
+    assert rules_run(output) == {"plan_sweep_point", "gather_sweep", "rank_depots", "sweep", "siting"}
+    rows = list(csv.DictReader((results / "sweep.csv").read_text().splitlines()))
+    assert [(row["drone.speed_kmh"], row["served"]) for row in rows] == [
+        ("70", "2"),
+        ("70", ""),
+        ("100", "2"),
+        ("100", ""),
+    ]
+    assert float(rows[0]["makespan_s"]) == summary_of(folder, "town")["makespan_s"]
+    assert "no service" in rows[1]["problem"]
+    assert [site["rank"] for site in features(results, "siting")] == [1, 2, 3, 4]
+
+    (results / "my notes.txt").write_text("keep")
+    study["drone"]["speed_kmh"] = 80
+    write_config(folder / "config/config.yaml", town=study)
+    assert rules_run(run(folder, "snakemake", "plans")) == PLANNING
+    assert (results / "my notes.txt").read_text() == "keep"
+    assert not (results / "report.html").exists()  # it told of the slower drone
+
+    # Moved into place, with its old date: only its content says that it is new.
+    customers = folder / "customers.csv"
+    customers.write_text("".join(customers.read_text().splitlines(keepends=True)[:2]))
+    os.utime(customers, (0, 0))
+    assert rules_run(run(folder, "snakemake", "plans")) == PLANNING | {"read_customers", "locate_customers"}
+    assert (summary_of(folder, "town")["served"], summary_of(folder, "town")["unserved"]) == (1, 0)
+
+
+def test_each_bad_study_of_a_batch_costs_only_its_own_row(tmp_path):
+    good = small_study(tmp_path)
+    (tmp_path / "page.zip").write_text("<html>Not found</html>")
+    faults = {
+        "no_feed": ({"feed": "fed.zip"}, "studies.no_feed.feed: "),
+        "bad_feed": ({"feed": "page.zip"}, "studies.bad_feed.feed: "),
+        "offline": ({"feed": {"path": "example:caltrain", "retries": 0}}, "as data/feeds/caltrain.zip"),
+        "no_customers": ({"customers": "costumers.csv"}, "Did you mean 'customers.csv'?"),
+        "bad_route": ({"routes": ["RR"]}, "studies.bad_route.routes: "),
+        "bad_date": ({"date": "2031-01-01"}, "studies.bad_date.date: no rail service on 2031-01-01"),
+        "bad_key": ({"solvr": "greedy"}, "studies.bad_key.solvr: unknown key. Did you mean 'solver'?"),
+    }
+    write_config(tmp_path / "batch.yaml", good=good, **{name: good | fault for name, (fault, _) in faults.items()})
+
+    assert run(tmp_path, "railhop", "run", "batch.yaml", status=1).strip() == faults["bad_key"][1]
+    assert not (tmp_path / "resources").exists()
+
+    no_pip = {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": ""}
+    output = run(tmp_path, "railhop", "run", "batch.yaml", "plans", "--keep-going", status=1, environment=no_pip)
+    assert "CalledProcessError" not in output
+    rows = {row["study"]: row for row in csv.DictReader((tmp_path / "results/studies.csv").read_text().splitlines())}
+    assert (rows["good"]["status"], rows["good"]["direct"], rows["good"]["transit"]) == ("done", "1", "1")
+    for name, (_, words) in faults.items():
+        assert words in output
+        assert words in rows[name]["problem"]
+        assert not (tmp_path / "results" / name).exists()
+    assert (tmp_path / "results/studies.png").read_bytes().startswith(b"\x89PNG")
+    assert "Traceback" in (tmp_path / "logs/bad_date/project_feed.log").read_text()
+
+    # A mistake in a study that has results leaves them as they were.
+    before = {path: path.read_bytes() for path in (tmp_path / "results/good").iterdir()}
+    write_config(tmp_path / "batch.yaml", good=good | {"date": "2031-01-01"})
+    run(tmp_path, "railhop", "run", "batch.yaml", status=1)
+    assert {path: path.read_bytes() for path in (tmp_path / "results/good").iterdir()} == before
+
+
+def test_after_kills_the_same_command_finishes_with_the_same_results(tmp_path, monkeypatch):
+    study = small_study(tmp_path)
+    write_config(tmp_path / "studies.yaml", town=study)
+    command, results = ("railhop", "run", "studies.yaml", "plans"), tmp_path / "results/town"
+    for fatal in ("place_stops", "export_results", "publish_results"):
+        with start(tmp_path, *command) as process:
+            assert any(f"rule {fatal}:" in line for line in process.stdout)
+            os.killpg(process.pid, signal.SIGKILL)
+        assert {path.name for path in results.glob("*")} in (set(), PLAN_FILES)
+    run(tmp_path, *command)
+    monkeypatch.chdir(tmp_path)
+    run_study(study, tmp_path / "town")
+    assert (results / "schedule.geojson").read_bytes() == (tmp_path / "town/schedule.geojson").read_bytes()
+
+    # The check stands between the export and the results.
+    exported = tmp_path / "resources/town/export/schedule.geojson"
+    exported.write_text(exported.read_text().replace('"run_start": "06:30:00"', '"run_start": "06:31:00"'))
+    output = run(tmp_path, *command, "--forcerun", "check_results", status=1)
+    assert "cannot be flown" in output
+    assert "06:31:00" not in (results / "schedule.geojson").read_text()
+
+
+@pytest.mark.parametrize("command", [("snakemake", "--configfile"), ("railhop", "run")])
+def test_a_config_replaces_the_examples_and_is_read_as_typed(tmp_path, command):
+    run(tmp_path, "railhop", "init", ".")
+    typed = "studies:\n  007:\n    feed: example:ring\n    start: 14:30\n    date: 20260610\n    routes: [007, 1.10]\n"
+    (tmp_path / "my.yaml").write_text(
+        typed + "    depot: {lon: 147, lat: -30}\n    customers: {random: 1}\n", "utf-8-sig"
+    )
+    output = run(tmp_path, *command, "my.yaml", "--dry-run", "--printshellcmds")
+    assert "results/007/summary.json" in output
+    assert "caltrain" not in output
+    assert '"routes": ["007", "1.10"], "exclude_trips": [], "date": "2026-06-10", "start": "14:30"' in output
