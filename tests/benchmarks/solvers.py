@@ -76,10 +76,12 @@ def exact_speed():
 
     plain_s = time_plain_algorithm_1(*table_of(RING, 14, days=1))
     report("plain Algorithm 1, 14 ring customers", f"{plain_s:.2f} s")
-    seconds = worst_s(RING, 20, days=1)
-    report(f"exact, 20 ring customers, worst of {len(SEEDS)}", f"{seconds:.2f} s", "less than that", seconds < plain_s)
-    seconds = worst_s(RING, 24, days=1)
-    report(f"exact, 24 ring customers, worst of {len(SEEDS)}", f"{seconds:.2f} s", "60 s", seconds < 60)
+    # The paper's drone is limited by its charger, and a bound soon proves its plan. Swapping is the hard case.
+    for name, settings in [("ring", RING), ("ring with swapping", RING | {"drone": {"charge_w": 1e9}})]:
+        for customers, limit_s in [(20, plain_s), (24, 60)]:
+            seconds = worst_s(settings, customers, days=1)
+            what = f"exact, {customers} customers, {name}, worst of {len(SEEDS)}"
+            report(what, f"{seconds:.2f} s", f"{limit_s:.3g} s", seconds < limit_s)
     peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
     report("  peak memory of this process", f"{peak_gb:.2f} GB", "2 GB", peak_gb < 2)
     most = MOST_CUSTOMERS["exact"]
