@@ -1,0 +1,101 @@
+"""What the whole network adds, and what it costs: `python -m tests.benchmarks.network [PART ...]`."""
+
+import tempfile
+import time
+from collections import defaultdict
+from pathlib import Path
+from statistics import mean
+
+import numpy as np
+
+from railhop.config import parse_study
+from railhop.planning import plan_study
+from railhop.prepare import prepare_scene
+from railhop.trips.round_trips import RoundTrips
+from railhop.workflow.jobs import RUNNER
+from tests.benchmarks.measuring import lacks_real_feeds, run_module, run_parts, show
+from tests.shared_data import REAL_FEEDS
+from tests.workflow.running import summary_of, write_config
+
+COMPARED, DRAWN = 10, 16  # some of those drawn may have no closed-route trip
+PARCELS, DRONES = 5000, 200
+SAME_S = 1e-3
+
+
+def exact_plans(real):
+    """The optimum on the closed route, the network and the unpruned network, for customers that all three serve."""
+    settings = real.settings(customers={"random": DRAWN, "seed": 1})
+    scene = prepare_scene(parse_study(settings))
+
+    def plan(only, **changes):
+        return plan_study(RoundTrips(scene, parse_study(settings | changes)), only=only, bound=False)
+
+    served = plan(None, solver="greedy").trips["customer"]
+    chosen = np.isin(np.arange(DRAWN), np.sort(served)[:COMPARED])
+    sides = ({}, {"model": "network"}, {"model": "network", "pruning": False})
+    plans = [plan(chosen, solver="exact", **side) for side in sides]
+    assert all(plan.optimal and len(plan.trips) == COMPARED for plan in plans), real.name
+    return [plan.makespan_s for plan in plans]
+
+
+def shortening():
+    if lacks_real_feeds("network against closed route"):
+        return
+    gains, losses, longer = [], [], 0
+    for real in REAL_FEEDS.values():
+        closed_s, network_s, unpruned_s = exact_plans(real)
+        gains.append(1 - network_s / closed_s)
+        losses.append(network_s / unpruned_s - 1)
+        longer += network_s > closed_s + SAME_S
+        figure = f"{closed_s / 60:.0f} to {network_s / 60:.0f} min, {gains[-1]:.1%}; pruning {losses[-1]:+.2%}"
+        show(f"  {real.name}", figure)
+    yield show(f"exact, {COMPARED} customers: network's plan is longer", f"on {longer} feeds", "0", not longer)
+    yield show(f"  shorter by, mean of {len(gains)} feeds", f"{mean(gains):.1%}", ">= 15%", mean(gains) >= 0.15)
+    show("  lost to default pruning, mean and worst", f"{mean(losses):.2%}, {max(losses):.2%}")
+
+
+def reach():
+    if lacks_real_feeds("reach"):
+        return
+    study = parse_study(REAL_FEEDS["montpellier-2026"].settings(customers={"random": 150, "seed": 1, "radius_km": 12}))
+    scene, study = prepare_scene(study), study.model_copy(update={"solver": "greedy", "drones": 20})
+    flown, closed, network = (
+        plan_study(RoundTrips(scene, study, side), bound=False).outcomes["reason"].isin(["", "horizon"])
+        for side in ("flight_only", "closed_route", "network")
+    )
+    figure = f"flight {flown.sum()}, closed route {closed.sum()}, network {network.sum()}"
+    show("Montpellier: in reach, of 150 within 12 km", figure)
+    lost = (closed & ~network).sum()
+    yield show("  in reach of the closed route alone", f"{lost}", "0", not lost)
+
+
+def new_york():
+    if lacks_real_feeds("New York"):
+        return
+    rules = defaultdict(lambda: {"wall_s": 0.0, "peak_mb": 0.0})
+
+    def look(process):
+        if RUNNER in (words := process.cmdline()):
+            rule = rules[Path(words[-1]).stem]  # its log
+            rule["wall_s"] = time.time() - rule.setdefault("first_seen", time.time())
+            rule["peak_mb"] = max(rule["peak_mb"], process.memory_info().rss / 1e6)
+
+    # Drawn near the closed route, nearly all are in reach, and that is the most work.
+    real, customers = REAL_FEEDS["newyork-subway-2018"], {"random": PARCELS, "seed": 1}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write_config(folder / "city.yaml", city=real.settings(customers=customers, drones=DRONES, model="network"))
+        ending, _ = run_module(folder, "railhop", "run", "city.yaml", "plans", "--cores", "2", every_s=0.1, look=look)
+        summary = summary_of(folder, "city")
+    what = f"New York, {PARCELS} parcels, {DRONES} drones: zip to GeoJSON"
+    yield show(what, f"{ending.wall_s:.0f} s ({ending.cpu_s:.0f} s of CPU)", "<= 120 s", ending.wall_s <= 120)
+    yield show("  peak memory of all its processes", f"{ending.peak_mb:.0f} MB", "<= 4000 MB", ending.peak_mb <= 4000)
+    show("  plan", f"{summary['served']} served in {summary['makespan_s'] / 3600:.1f} h, by {summary['solver']}")
+    for name, rule in rules.items():
+        show(f"    {name}", f"{rule['wall_s']:5.1f} s {rule['wall_s'] / ending.wall_s:4.0%} {rule['peak_mb']:6.0f} MB")
+    rest_s = ending.wall_s - sum(rule["wall_s"] for rule in rules.values())
+    show("    Snakemake itself", f"{rest_s:5.1f} s {rest_s / ending.wall_s:4.0%}")
+
+
+if __name__ == "__main__":
+    run_parts(shortening, reach, new_york)

@@ -1,0 +1,155 @@
+"""How each step's cost grows: `python -m tests.benchmarks.scaling [PART ...]`.
+
+A step's time is the least CPU time of a few warm runs. Its memory is the most that it has allocated at once through
+Python, NumPy, numba and Arrow. That leaves out GEOS and GDAL, but the process's size would hide a small step, which
+reuses what earlier ones freed.
+"""
+
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import pyarrow as pa
+
+from railhop import prepare
+from railhop.analysis.areas import service_areas
+from railhop.check.verdict import require_flyable
+from railhop.config import parse_study
+from railhop.customers.locate import locate_customers
+from railhop.customers.scene import Scene
+from railhop.export.files import write_geojson
+from railhop.export.qgis import write_qgis
+from railhop.export.report import write_report
+from railhop.export.results import export_results
+from railhop.planning import plan_study
+from railhop.route.build import build_timetable
+from railhop.route.project import project_service
+from railhop.study import SECONDS_PER_DAY
+from railhop.trips.round_trips import RoundTrips
+from tests.benchmarks.city import DEPOT, write_city
+from tests.benchmarks.measuring import cpu_s, in_new_process, lacks_real_feeds, peak_mb, run_parts, show
+from tests.feeds import DATE
+from tests.shared_data import REAL_FEEDS
+
+TRAM_FEED = REAL_FEEDS["montpellier-2026"]
+MOST_GROWTH = 12
+REPEATS, ENOUGH_S = 3, 1.5  # a step is not timed again once it has taken so long in all
+CUSTOMERS_A_DRONE = 10
+# A step is judged only on the input that it reads.
+ROUTE_STEPS = {"ingest", "select and project", "place stops", "route", "areas"}
+CUSTOMER_STEPS = {"draw customers", "read customers"}
+ARROW_POOLS = []  # each must outlive the arrays that it gave out
+
+
+def allocated_mb(work):
+    usual_pool = pa.default_memory_pool()
+    ARROW_POOLS.append(pa.proxy_memory_pool(usual_pool))
+    pa.set_memory_pool(ARROW_POOLS[-1])
+    tracemalloc.start()
+    work()
+    most_bytes = tracemalloc.get_traced_memory()[1] + ARROW_POOLS[-1].max_memory()
+    tracemalloc.stop()
+    pa.set_memory_pool(usual_pool)
+    return most_bytes / 1e6
+
+
+def run_steps(settings, folder, step):
+    """Take a study through the workflow's steps, handing each to `step` with its name."""
+    study = parse_study(settings | {"solver": "greedy", "model": "network", "compare": False})
+
+    def select():
+        service = prepare.select_trips(study, [feed])
+        return service, project_service(service)
+
+    feed = step("ingest", lambda: prepare.load_feed(study.feed[0]))
+    selected = step("select and project", select)
+    timetable = step("place stops", lambda: build_timetable(*selected))
+    route = timetable, *step("route", lambda: prepare.build_route(study, timetable))
+    step("draw customers", lambda: prepare.find_customers(study, *route)).to_csv(folder / "orders.csv", index=False)
+    from_file = parse_study(settings | {"customers": str(folder / "orders.csv")})
+    customers = step("read customers", lambda: prepare.read_customer_file(from_file))
+    scene = Scene(*route, step("locate", lambda: locate_customers(customers, *route)))
+    step("table, closed route", lambda: RoundTrips(scene, study, "closed_route").table(SECONDS_PER_DAY))
+    table = step("table, network", lambda: RoundTrips(scene, study).table(SECONDS_PER_DAY))
+    trips = RoundTrips(scene, study)
+    schedule = plan_study(trips, table, bound=False)
+    step("retrace", lambda: trips.steps(schedule.trips, schedule.table_until_s))
+    results = folder / "results"
+    step("export", lambda: export_results("scaling", scene, study, schedule, results))
+    step("check", lambda: require_flyable(results))
+    areas = step("areas", lambda: service_areas(*route, study))
+    write_geojson(results / "areas.geojson", areas.drop(columns="geometry"), areas.geometry.to_numpy())
+    step("QGIS", lambda: write_qgis(results, Path(tempfile.mkdtemp(dir=folder))))
+    step("report", lambda: write_report(results, folder / "report.html"))
+
+
+def step_costs(settings, left_out, warm=False):
+    """Each step's (seconds, MB). Unless the process is `warm`, a step's first run does not count."""
+    costs = {}
+
+    def step(name, work):
+        results = []
+        times_s = [cpu_s(lambda: results.append(work()))]
+        if name not in left_out:
+            times_s = times_s if warm else []
+            while len(times_s) < REPEATS and sum(times_s) < ENOUGH_S:
+                times_s.append(cpu_s(work))
+            costs[name] = min(times_s), allocated_mb(work)
+        return results[0]
+
+    with tempfile.TemporaryDirectory() as folder:
+        run_steps(settings, Path(folder), step)
+    return costs
+
+
+def show_growth(small, large, left_out):
+    small_costs, large_costs = step_costs(small, left_out), step_costs(large, left_out, warm=True)
+    for name, (small_s, small_mb) in small_costs.items():
+        large_s, large_mb = large_costs[name]
+        time_growth, memory_growth = large_s / small_s, large_mb / small_mb
+        figure = f"time {time_growth:4.1f}x to {large_s:5.2f} s, memory {memory_growth:4.1f}x to {large_mb:3.0f} MB"
+        yield show(f"  {name}", figure, f"<= {MOST_GROWTH}x", max(time_growth, memory_growth) <= MOST_GROWTH)
+
+
+def customers():
+    if lacks_real_feeds("ten times the customers"):
+        return
+    show("Montpellier: from 300 to 3,000 customers", f"a drone for every {CUSTOMERS_A_DRONE}")
+    small, large = (
+        TRAM_FEED.settings(customers={"random": count, "seed": 1}, drones=count // CUSTOMERS_A_DRONE)
+        for count in (300, 3000)
+    )
+    yield from show_growth(small, large, ROUTE_STEPS)
+
+
+def stop_times():
+    show("A made-up city: from 0.2 to 2 million stop times", "a tenth on rail; 100 customers")
+    settings = {"date": DATE, "depot": DEPOT, "drone": {"battery_wh": 140}, "customers": {"random": 100}, "drones": 20}
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [write_city(Path(folder, f"{rows}.zip"), rows) for rows in (200_000, 2_000_000)]
+        yield from show_growth(*(settings | {"feed": str(path)} for path in paths), CUSTOMER_STEPS)
+
+
+def locate_and_list(days):
+    study = parse_study(TRAM_FEED.settings(customers={"random": 10_000, "seed": 1}))
+    timetable = build_timetable(prepare.select_trips(study, [prepare.load_feed(study.feed[0])]))
+    route = timetable, *prepare.build_route(study, timetable)
+    drawn = prepare.find_customers(study, *route)
+    started = time.perf_counter()
+    table = RoundTrips(Scene(*route, locate_customers(drawn, *route)), study).table(days * SECONDS_PER_DAY)
+    return time.perf_counter() - started, peak_mb(), len(table.departure_s)
+
+
+def ten_thousand():
+    if lacks_real_feeds("10,000 customers"):
+        return
+    for days, span in ((1, "the first day"), (7, "all 7 days")):
+        wall_s, most_mb, rows = in_new_process(locate_and_list, days)
+        what = f"10,000 customers located and listed, {span}"
+        yield show(what, f"{wall_s:.1f} s, {rows / 1e6:.1f} million closed-route trips", "<= 20 s", wall_s <= 20)
+        yield show("  peak memory of the process", f"{most_mb:.0f} MB", "<= 2000 MB", most_mb <= 2000)
+
+
+if __name__ == "__main__":
+    run_parts(ten_thousand, customers, stop_times)
