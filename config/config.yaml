@@ -22,7 +22,7 @@ studies:
     feed: [example:ring, example:crosstown]
     date: 2026-06-10
     depot: {lon: 147.1264188, lat: -29.9809952}
-    customers: {random: 24, seed: 1, radius_km: 50}
+    customers: data/network-customers.csv
     drones: 3
     model: network
     sweep: {drones: [1, 2, 3, 5], drone.speed_kmh: [60, 90]}  # make sweep

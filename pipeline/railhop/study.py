@@ -48,7 +48,7 @@ class FeedSource(Settings):
 
 class Layer(Settings):
     path: Text
-    """A GIS file, or a table with coordinates where points will do."""
+    """The layer's file."""
     layer: Text | None = None
     """The layer or sheet, if the file has several."""
     crs: Text | None = None
@@ -193,9 +193,9 @@ class Search(Settings):
     seed: int = Field(1, ge=0, lt=2**31)
     """The same seed gives the same plan."""
     iterations: int | None = Field(None, ge=0, le=10**12)
-    """The search's budget. By default it follows the study's size."""
+    """The search's budget, for each order if they are online. By default it follows the study's size."""
     time_limit_s: float | None = Field(None, gt=0)
-    """Stop after this long. A run that stops so cannot be repeated exactly."""
+    """Stop `search` or `exact` after this long. A run that stops so cannot be repeated exactly."""
 
 
 def _as_pruning(value: Any) -> Any:

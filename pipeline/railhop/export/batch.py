@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from railhop.export.palette import DIRECT, RIDE, TRANSIT, UNSERVED
+from railhop.export.palette import DIRECT, TRACK, TRANSIT, UNSERVED
 from railhop.export.spreadsheet import write_csv
 
 FIGURES = (
@@ -59,7 +59,7 @@ def _plot(rows: list[dict[str, Any]], path: Path) -> None:
     labels = [
         f"{value:.1f}" if row["status"] == "done" else row["status"] for value, row in zip(hours, rows, strict=True)
     ]
-    time.bar_label(time.barh(names, hours, color=RIDE), labels, padding=3)
+    time.bar_label(time.barh(names, hours, color=TRACK), labels, padding=3)
     customers.set(xlabel="customers", ylim=(len(rows) - 0.4, -0.6), xlim=(0, 1.03 * max(*left, 1)))
     customers.xaxis.set_major_locator(MaxNLocator(integer=True))
     time.set(xlabel="hours to the last return", xlim=(0, 1.12 * max(*hours, 0.1)))

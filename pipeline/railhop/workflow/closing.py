@@ -77,7 +77,7 @@ def show_outcomes(rows: dict[str, dict[str, Any]]) -> None:
             table.add_row(name, "", "", "", "failed" if row["problem"] else "not run", "")
             continue
         hours, minutes = divmod(round(row["makespan_s"] / 60), 60)
-        finishes = f"{row['finish'][:16].replace('T', ' ')} ({hours} h {minutes:02} min)" if row["served"] else "-"
+        finishes = f"{row['finish'].replace('T', ' ')} ({hours} h {minutes:02} min)" if row["served"] else "-"
         counts = (row["served_by_scheme"]["direct"], row["served_by_scheme"]["transit"], row["unserved"])
         table.add_row(name, *map(str, counts), finishes, f"{RESULTS / name}/")
         if row["model"] == "closed_route":
