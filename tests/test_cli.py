@@ -5,6 +5,7 @@ from typer.testing import CliRunner
 from railhop.cli import app
 from tests.feeds import feed_tables, write_feed
 from tests.towns import plan_town
+from tests.workflow.running import small_study, write_config
 
 
 def railhop(*arguments):
@@ -45,3 +46,12 @@ def test_init_never_overwrites_a_changed_file(tmp_path):
 
 def test_schema_is_json_that_names_the_settings():
     assert "battery_wh" in json.loads(railhop("schema").output)["$defs"]["Drone"]["properties"]
+
+
+def test_a_solver_that_cannot_plan_a_fleet_is_refused_before_any_work(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_config(tmp_path / "fleet.yaml", fleet=small_study(tmp_path, solver="exact", drones=2))
+    result = railhop("run", "fleet.yaml")
+    assert result.exit_code == 1
+    assert result.output.startswith("studies.fleet.solver: exact plans for one drone")
+    assert not (tmp_path / "resources").exists()

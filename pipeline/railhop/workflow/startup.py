@@ -30,10 +30,24 @@ def load_studies(config: Mapping[str, Any], config_files: Sequence[str | Path], 
 
 def runnable_studies(config: Mapping[str, Any]) -> Config:
     """The profile keeps going after a failed job. Only the typed flag also goes on past a study's faulty settings."""
-    parsed = parse_config(config)
+    parsed = _refuse_unfit_solvers(parse_config(config))
     if parsed.refused and not (parsed.studies and {"-k", "--keep-going"} & set(sys.argv)):
         raise InputError("\n".join(parsed.refused.values()))
     return parsed
+
+
+def _refuse_unfit_solvers(parsed: Config) -> Config:
+    """Customers cannot be counted yet, since only those in reach count. The fleet and the orders can."""
+    refused = dict(parsed.refused)
+    for name, study in parsed.studies.items():
+        if study.solver != "auto":
+            from railhop.scheduler.limits import check_solver_fits
+
+            try:
+                check_solver_fits(study.solver, 0, sum(study.fleet), study.orders)
+            except InputError as error:
+                refused[name] = f"studies.{name}.{error}"
+    return Config({name: study for name, study in parsed.studies.items() if name not in refused}, refused)
 
 
 def _stop(message: str) -> NoReturn:

@@ -10,9 +10,9 @@ rule plan_sweep_point:
         summary="resources/{study}/sweep/{point}.json",
     log:
         "logs/{study}/sweep/{point}/plan_sweep_point.log",
-    threads: jobs.threads
+    threads: needs.threads
     resources:
-        mem_mb=jobs.planning_mb,
+        mem_mb=needs.planning_mb,
     params:
         settings=jobs.point_settings,
         command=jobs.command,
@@ -50,9 +50,9 @@ rule rank_depots:
         style="results/{study}/siting.qml",
     log:
         "logs/{study}/rank_depots.log",
-    threads: jobs.threads
+    threads: needs.threads
     resources:
-        mem_mb=jobs.planning_mb,
+        mem_mb=needs.planning_mb,
     params:
         settings=jobs.settings(slices.SITING),
         command=jobs.command,

@@ -12,9 +12,9 @@ rule build_trip_table:
     log:
         "logs/{study}/build_trip_table.log",
     priority: 1
-    threads: jobs.threads
+    threads: needs.threads
     resources:
-        mem_mb=jobs.planning_mb,
+        mem_mb=needs.planning_mb,
     params:
         settings=jobs.settings(slices.TABLE),
         command=jobs.command,
@@ -32,9 +32,9 @@ rule schedule_trips:
     log:
         "logs/{study}/schedule_trips.log",
     priority: 1
-    threads: jobs.threads
+    threads: needs.threads
     resources:
-        mem_mb=jobs.planning_mb,
+        mem_mb=needs.planning_mb,
     params:
         settings=jobs.settings(slices.PLAN),
         command=jobs.command,

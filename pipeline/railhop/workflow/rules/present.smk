@@ -12,7 +12,7 @@ rule map_areas:
         "logs/{study}/map_areas.log",
     threads: 1
     resources:
-        mem_mb=jobs.searching_mb,
+        mem_mb=needs.searching_mb,
     params:
         settings=jobs.settings(slices.AREAS),
         command=jobs.command,
@@ -28,9 +28,9 @@ rule solve_side:
         schedule=directory("resources/{study}/sides/{side}"),
     log:
         "logs/{study}/{side}/solve_side.log",
-    threads: jobs.threads
+    threads: needs.threads
     resources:
-        mem_mb=jobs.planning_mb,
+        mem_mb=needs.planning_mb,
     params:
         settings=jobs.settings(slices.PLAN),
         command=jobs.command,
@@ -49,9 +49,9 @@ rule compare_sides:
         comparison="results/{study}/comparison.json",
     log:
         "logs/{study}/compare_sides.log",
-    threads: jobs.threads
+    threads: needs.threads
     resources:
-        mem_mb=jobs.planning_mb,
+        mem_mb=needs.planning_mb,
     params:
         settings=jobs.settings(slices.PLAN),
         command=jobs.command,
@@ -90,7 +90,7 @@ rule write_qgis:
         "logs/{study}/write_qgis.log",
     threads: 1
     resources:
-        mem_mb=jobs.presenting_mb,
+        mem_mb=needs.presenting_mb,
     params:
         settings=jobs.settings(slices.NOTHING),
         command=jobs.command,
@@ -110,7 +110,7 @@ rule write_report:
         "logs/{study}/write_report.log",
     threads: 1
     resources:
-        mem_mb=jobs.presenting_mb,
+        mem_mb=needs.presenting_mb,
     params:
         settings=jobs.settings(slices.NOTHING),
         command=jobs.command,

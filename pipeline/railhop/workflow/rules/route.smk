@@ -29,7 +29,7 @@ rule ingest_feed:
         "logs/feeds/{feed}/ingest_feed.log",
     threads: 1
     resources:
-        mem_mb=jobs.ingest_mb,
+        mem_mb=needs.ingest_mb,
     params:
         settings=jobs.feed_settings,
         command=jobs.command,
