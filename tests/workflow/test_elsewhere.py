@@ -53,6 +53,8 @@ def test_jobs_that_share_only_files_finish_a_study_through_a_cluster_executor(tm
     submitted = [line.split() for line in (tmp_path / "submitted").read_text().splitlines()]
     assert {"ingest_feed", "schedule_trips", "check_results"} <= {rule for rule, _, _ in submitted}
     assert all(200 <= int(memory_mb) < 2000 and minutes == "120" for _, memory_mb, minutes in submitted)
+    # A job's input does not exist when the run is planned, and must still count when the job is submitted.
+    assert {rule: int(memory_mb) for rule, memory_mb, _ in submitted}["export_results"] > 400
 
 
 def test_the_workflow_serves_as_a_module_under_other_rule_names(tmp_path):
