@@ -78,6 +78,14 @@ def test_start_is_read_in_its_usual_spellings(typed, meant):
         ({"depot": None, "depots": [{"lon": 0, "lat": 0}, {"lon": 0}]}, "study.depots.2.lat: missing."),
         ({"date": "01/02/2026"}, "study.date: '01/02/2026' is not a date."),
         ({"start": "25:00"}, "study.start: '25:00' is not a time of day."),
+        ({"depot": [4.8, 45.7]}, "study.depot: [4.8, 45.7] will not do. Write it like this: {lon: 3.88, lat: 43.61}."),
+        ({"depot": {"lon": 4, "88": None, "lat": 45}}, "a comma ends a value"),
+        ({"depot": {"lon:4": None, "lat": 45}}, "Put a space after the colon."),
+        ({"drone": 3}, "The number of drones is `drones`."),
+        ({"customers": 30}, "write {random: 30}"),
+        ({"covered": ["a.gpkg", "b.gpkg"]}, "study.covered: name one file here"),
+        ({"operating_hours": ["07:00"]}, "study.operating_hours: write the opening and the closing time"),
+        ({"operating_hours": ["24:00", "00:00"]}, "the window opens as it closes"),
         ({"model": "netwrok"}, "Did you mean 'network'?"),
         ({"customers": {"random": 2_000_000}}, "study.customers.random: 2000000 will not do."),
         ({"customers": {"seed": 1}}, "study.customers: give either a file"),
@@ -117,6 +125,36 @@ def test_a_study_replaces_the_defaults_that_rival_its_own_settings():
     studies = parse_config({"defaults": defaults, "studies": {"own": own, "bare": None}}).studies
     assert (studies["own"].customers.random, studies["own"].fleet) == (None, [4, 0])
     assert (studies["bare"].customers.random, studies["bare"].fleet) == (5, [4])
+
+
+@pytest.mark.parametrize(
+    ("default", "own", "meant"),
+    [
+        ({"covered": {"path": "a.gpkg", "buffer_m": 50}}, {"buffer_m": 10}, ("a.gpkg", 10)),
+        ({"covered": "a.gpkg", "buffer_m": 50}, {"covered": {"buffer_m": 10}}, ("a.gpkg", 10)),
+        ({"covered": "a.gpkg", "buffer_m": 50}, {"covered": {"file": "b.gpkg"}}, ("b.gpkg", 50)),
+        ({"covered": "a.gpkg", "buffer_m": 50}, {"covered": "false"}, None),
+        ({"buffer_m": 50}, {}, None),
+    ],
+)
+def test_a_study_wins_over_the_defaults_wherever_either_writes_the_key(default, own, meant):
+    covered = parse_config({"defaults": LEAST | default, "studies": {"own": own}}).studies["own"].covered
+    assert (covered and (covered.path, covered.buffer_m)) == meant
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ({"siting": "yes"}, {"siting": "stations"}),
+        ({"siting": "no", "covered": "off", "population": False}, {}),
+        ({"siting": {"layer": "sites.gpkg"}}, {"siting": "sites.gpkg"}),
+        ({"covered": {"layer": "tunnels.shp"}}, {"covered": "tunnels.shp"}),
+        ({"customers": {"file": "a.xlsx", "sheet": "1.5"}}, {"customers": {"path": "a.xlsx", "layer": "1.5"}}),
+        ({"operating_hours": "7:00 - 20:00"}, {"operating_hours": ["07:00", "20:00"]}),
+    ],
+)
+def test_other_spellings_give_the_same_study(typed, meant):
+    assert parse_study(LEAST | typed) == parse_study(LEAST | meant)
 
 
 def test_a_sweep_has_a_point_for_every_combination():

@@ -14,6 +14,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from railhop.errors import InputError, suggest
+from railhop.spelling import as_switch
 from railhop.study import Conflict, Study
 
 STUDY_NAME = r"[A-Za-z0-9_-]+"
@@ -21,8 +22,15 @@ TOP_KEYS = ("studies", "defaults", "railhop_version")
 MOST_SWEEP_POINTS = 10_000
 # Keys that may also be written beside their setting instead of inside it.
 BESIDE = {"crs": "customers", "buffer_m": "covered", "ride_through": "covered"}
+PATH_SETTINGS = ("feed", "customers", "covered", "population")  # a bare path stands for {path: ...}
 # A study that gives one of a pair drops what the defaults give for the other.
 RIVALS = (({"depot"}, {"depots"}), ({"path", "file"}, {"random", "radius_km", "area"}), ({"radius_km"}, {"area"}))
+EXAMPLES = {
+    "depot": "{lon: 3.88, lat: 43.61}",
+    "depots": "[{id: west, lon: 3.82, lat: 43.62}, {id: east, lon: 3.92, lat: 43.60}]",
+    "drone": "{speed_kmh: 50}. The number of drones is `drones`",
+    "sweep": "{drones: [1, 2, 5]}",
+}
 
 
 class _AsTyped(yaml.SafeLoader):
@@ -63,7 +71,7 @@ def read_config(path: Path) -> dict[str, Any]:
         raise InputError(
             f"{path}{line}: {error.problem}. Check the brackets and quotes, and indent with spaces."
         ) from None
-    except yaml.YAMLError:
+    except (yaml.YAMLError, ValueError):
         config = None
     if not isinstance(config, dict):
         raise InputError(f"{path}: this is not a config. It needs `studies:` and, under that, a named study.")
@@ -103,10 +111,27 @@ def parse_config(config: Mapping[str, Any]) -> Config:
         if not re.fullmatch(STUDY_NAME, name):
             raise InputError(f"studies.{name}: a name may hold only letters a to z, digits, - and _. Rename the study.")
         try:
-            studies[name] = parse_study(merge(defaults, settings or {}), f"studies.{name}")
+            studies[name] = parse_study(_with_defaults(defaults, settings or {}), f"studies.{name}")
         except InputError as error:
             refused[name] = str(error)
     return Config(studies, refused)
+
+
+def _with_defaults(defaults: Mapping[str, Any], own: Any) -> Any:
+    """A study's own value wins, whether it or the default stands beside its setting or inside it."""
+    if not isinstance(own, Mapping):
+        return own
+    base = dict(defaults)
+    for owner in PATH_SETTINGS:
+        if isinstance(base.get(owner), str) and isinstance(own.get(owner), Mapping):
+            base[owner] = {"path": base[owner]}
+    for key, owner in BESIDE.items():
+        if key in own and isinstance(base.get(owner), Mapping):
+            base[owner] = {name: value for name, value in base[owner].items() if name != key}
+    merged = merge(base, own)
+    # A default `buffer_m` is for the studies that have a cover.
+    unused = {key for key, owner in BESIDE.items() if key not in own and as_switch(merged.get(owner)) is False}
+    return {key: value for key, value in merged.items() if key not in unused}
 
 
 def parse_study(settings: Any, place: str = "study") -> Study:
@@ -127,7 +152,7 @@ def _tidy(settings: Any) -> Any:
     # A key left blank, as when the lines under it are commented out, takes its default.
     tidy = {key: value for key, value in settings.items() if value is not None or key not in Study.model_fields}
     for key, owner in BESIDE.items():
-        if key in tidy and owner in tidy:
+        if key in tidy and owner in tidy and as_switch(tidy[owner]) is not False:
             inner = tidy[owner] if isinstance(tidy[owner], Mapping) else {"path": tidy[owner]}
             tidy[owner] = {key: tidy.pop(key), **inner}
     return tidy
@@ -196,6 +221,10 @@ def _unknown_key(location: tuple[Any, ...]) -> str:
     for part in location[:-1]:
         model = nested_models(model).get(part, model)
     key = str(location[-1])
+    if ":" in key:
+        return "unknown key. Put a space after the colon."
+    if key.isdecimal():
+        return "unknown key. Within { }, a comma ends a value: write numbers without one, as in 1200 or 43.61."
     homes = [f"`{name}`" for name, inner in nested_models(model).items() if key in inner.model_fields]
     if homes:
         return f"unknown key. It belongs under {' or '.join(homes)}."
@@ -214,8 +243,10 @@ def _explain(place: str, problem: Any) -> str:
         message = _unknown_key(problem["loc"])
     elif problem["type"] == "missing":
         message = "missing. Add it."
+    elif problem["type"] in ("model_type", "dict_type", "list_type") and path[1:] and path[1] in EXAMPLES:
+        message = f"{given!r} will not do. Write it like this: {EXAMPLES[path[1]]}."
     elif problem["type"] in ("model_type", "dict_type"):
-        message = f"{given!r} is not a group of settings. Write `key: value` pairs, such as {{lon: 3.88, lat: 43.61}}."
+        message = f"{given!r} is not a group of settings. Write `key: value` pairs."
     else:
         message = f"{given!r} will not do. {problem['msg'].replace('Input', 'It').split(', unable')[0]}."
         if problem["type"] == "literal_error":

@@ -39,6 +39,21 @@ def as_clock(value: Any) -> str:
     raise ValueError(f"'{value}' is not a time of day. Write hours and minutes, such as 06:30.")
 
 
+def as_window(value: Any) -> Any:
+    """Take `07:00-20:00` too."""
+    times = re.split(r"\s*(?:-|\u2013|to|,)\s*", value) if isinstance(value, str) else value
+    if times is None or (isinstance(times, list | tuple) and len(times) == 2):
+        return times
+    raise ValueError('write the opening and the closing time, such as ["07:00", "20:00"].')
+
+
+def as_switch(value: Any) -> bool | None:
+    """YAML's words for on and off. None for any other value."""
+    return {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False, "none": False}.get(
+        str(value).lower()
+    )
+
+
 def flatten(nested: Any, prefix: str = "") -> Any:
     """Turn {drone: {speed_kmh: x}} into {"drone.speed_kmh": x}."""
     if not isinstance(nested, dict):

@@ -5,12 +5,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 
-from railhop.spelling import as_clock, as_date, as_list, as_text, flatten
+from railhop.spelling import as_clock, as_date, as_list, as_switch, as_text, as_window, flatten
 
 MOST_CUSTOMERS = 1_000_000
 MOST_DRONES = 10_000
 SECONDS_PER_HOUR = 3600
 SECONDS_PER_DAY = 86_400
+SPELLINGS = {"file": "path", "url": "path", "sheet": "layer"}
 
 Text = Annotated[str, StringConstraints(min_length=1, strip_whitespace=True), BeforeValidator(as_text)]
 Texts = Annotated[list[Text], BeforeValidator(as_list, json_schema_input_type=list[str | int] | str | int)]
@@ -28,9 +29,24 @@ class Settings(BaseModel):
 
 def _from_path(value: Any) -> Any:
     """Let a bare path stand for {path: ...}."""
-    if isinstance(value, dict):
-        return {"path" if key in ("file", "url") else key: item for key, item in value.items()}
-    return value if value is None or isinstance(value, Settings | list) else {"path": str(value)}
+    if isinstance(value, list):
+        raise ValueError("name one file here, not a list. Join the files into one first.")
+    if not isinstance(value, dict):
+        return value if value is None or isinstance(value, Settings) else {"path": str(value)}
+    named = {SPELLINGS.get(key, key): item for key, item in value.items()}
+    if "path" not in named and "." in str(named.get("layer")):  # "a layer" is often a file
+        named["path"] = named.pop("layer")
+    return named
+
+
+def _optional_path(value: Any) -> Any:
+    return None if as_switch(value) is False else _from_path(value)
+
+
+def _as_customers(value: Any) -> Any:
+    if str(value).isdecimal():
+        raise ValueError(f"name a file, or write {{random: {value}}} to draw that many.")
+    return _from_path(value)
 
 
 class FeedSource(Settings):
@@ -199,7 +215,7 @@ class Search(Settings):
 
 
 def _as_pruning(value: Any) -> Any:
-    return {"time_step_s": 0} if str(value).lower() in ("none", "false", "off", "no") else value
+    return {"time_step_s": 0} if as_switch(value) is False else {} if as_switch(value) else value
 
 
 def _as_sweep(value: Any) -> Any:
@@ -212,9 +228,10 @@ class Siting(Settings):
 
 
 def _as_siting(value: Any) -> Any:
-    if str(value).lower() in ("true", "false"):
-        return {} if str(value).lower() == "true" else None
-    return {"candidates": value} if isinstance(value, str) or (isinstance(value, dict) and "path" in value) else value
+    if (wanted := as_switch(value)) is not None:
+        return {} if wanted else None
+    names_a_file = isinstance(value, dict) and {"path", "file", "layer"} & set(value)
+    return {"candidates": value} if names_a_file or isinstance(value, str | list) else value
 
 
 FeedOrPath = Annotated[FeedSource, BeforeValidator(_from_path, json_schema_input_type=FeedSource | str)]
@@ -243,7 +260,7 @@ class Study(Settings):
     """Where the drones are based."""
     depots: Annotated[list[Depot], Field(min_length=1)] | None = None
     """Instead of `depot`, several. Each drone returns to its own."""
-    customers: Annotated[Customers, BeforeValidator(_from_path, json_schema_input_type=Customers | str)]
+    customers: Annotated[Customers, BeforeValidator(_as_customers, json_schema_input_type=Customers | str)]
     """A file, or a number to draw."""
     drone: Drone = Drone()
     """By default, the paper's drone."""
@@ -257,9 +274,11 @@ class Study(Settings):
     """Settings of the local search."""
     orders: Literal["known", "online"] = "known"
     """`online` decides only from the orders that are ready by then."""
-    operating_hours: tuple[Clock, Clock] | None = None
+    operating_hours: Annotated[tuple[Clock, Clock] | None, BeforeValidator(as_window)] = None
     """Every trip leaves and returns within one day's window, which may span midnight. By default, all day."""
-    covered: Annotated[Covered, BeforeValidator(_from_path, json_schema_input_type=Covered | str)] | None = None
+    covered: Annotated[Covered | None, BeforeValidator(_optional_path, json_schema_input_type=Covered | str | None)] = (
+        None
+    )
     """Tunnels and roofs, where a drone can neither board, leave nor change."""
     stops_only: bool = False
     """Never board or leave a moving vehicle."""
@@ -277,9 +296,9 @@ class Study(Settings):
         Pruning()
     )
     """Network: how the table of trips is thinned. `false`, or a step of 0, keeps every trip."""
-    population: Annotated[Population, BeforeValidator(_from_path, json_schema_input_type=Population | str)] | None = (
-        None
-    )
+    population: Annotated[
+        Population | None, BeforeValidator(_optional_path, json_schema_input_type=Population | str | None)
+    ] = None
     """People or addresses, for the share that each service area covers."""
     compare: bool = True
     """Also plan with flight only and with the other model, for the report."""
@@ -321,6 +340,6 @@ class Study(Settings):
             raise Conflict("depots" if self.depots else "depot", f"give from 1 to {MOST_DRONES:,} drones in all.")
         if self.start == "24:00":
             raise Conflict("start", "24:00 is the end of the day. Write 00:00, with the next date.")
-        if self.operating_hours and self.operating_hours[0] == self.operating_hours[1]:
+        if self.operating_hours and (len(set(self.operating_hours)) == 1 or self.operating_hours == ("24:00", "00:00")):
             raise Conflict("operating_hours", "the window opens as it closes. Leave the key out to fly all day.")
         return self
