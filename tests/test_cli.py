@@ -37,6 +37,12 @@ def test_a_missing_file_gets_one_plain_line_from_every_command(tmp_path):
         assert "nothing" in result.output
 
 
+def test_an_option_before_the_config_is_not_taken_for_a_missing_file():
+    result = railhop("run", "--keep-going", "studies.yaml")
+    assert result.exit_code == 1
+    assert "railhop run CONFIG --keep-going" in result.output
+
+
 def test_init_never_overwrites_a_changed_file(tmp_path):
     assert railhop("init", tmp_path).exit_code == railhop("init", tmp_path).exit_code == 0
     (tmp_path / "config/config.yaml").write_text("mine")

@@ -49,6 +49,8 @@ def run(context: typer.Context, config: Path) -> None:
     from railhop.workflow.startup import runnable_studies
 
     with plain_messages():
+        if str(config).startswith("-"):
+            raise InputError(f"Name the config first, and options after it: railhop run CONFIG {config}")
         typed = read_config(config)
         parsed = runnable_studies(typed)
         # As JSON, every value reaches Snakemake as it was typed, whatever the file's encoding.
