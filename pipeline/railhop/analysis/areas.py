@@ -109,9 +109,9 @@ def _delivery_minutes(models: list[list[Model]], closed: ClosedRoutes, study: St
                 offers = Offers(search, reach, study)
                 can_fly_out = (2 * reach.d_d_m <= drone.range_m) | (reach.flying_m <= reach.most_m[0])
                 for point, flying_s in enumerate(np.where(can_fly_out, offers.flying_s[0], np.inf)):
-                    halves = offers.halves(point, 0, 0.0, until_s)
-                    best_s = min(flying_s, fastest_s[start + point])
-                    fastest_s[start + point] = (halves.customer_s - halves.depot_s).min(initial=best_s)
+                    fastest_s[start + point] = min(
+                        fastest_s[start + point], flying_s, offers.quickest_ride_out_s(point)
+                    )
     return (fastest_s + drone.drop_s) / 60
 
 

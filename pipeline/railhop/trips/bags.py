@@ -7,9 +7,9 @@ labels that no other beats on both, in order of metres flown.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from railhop.table import Bools, Floats, Ints
+from railhop.trips.compiled import inner_kernel, kernel
 
 # `previous` is the label on the connection before, or -1 - n for a drone that came from the depot through gate n.
 LABEL = np.dtype([("depot_s", "f8"), ("flown_m", "f8"), ("previous", "i4"), ("changes", "i4")])
@@ -40,10 +40,11 @@ class Network(NamedTuple):
     most_changes: int
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def _merge(first: np.ndarray, second: np.ndarray, merged: np.ndarray, latest_s: Floats) -> int:
     """Merge two bags, and return the size. `latest_s` has an entry for each number of changes that is told apart."""
-    latest_s[:] = -np.inf
+    for level in range(len(latest_s)):
+        latest_s[level] = -np.inf
     i = j = size = 0
     while i < len(first) or j < len(second):
         from_first = j == len(second)
@@ -64,7 +65,7 @@ def _merge(first: np.ndarray, second: np.ndarray, merged: np.ndarray, latest_s: 
     return size
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def _carry(
     labels: np.ndarray,
     start: int,
@@ -92,7 +93,7 @@ def _carry(
     return size
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def scan_from(
     begin: int,
     net: Network,
@@ -101,11 +102,13 @@ def scan_from(
     stop_bags: np.ndarray,
     stop_sizes: Ints,
     next_arrival: Ints,
+    carried: np.ndarray,
+    merged: np.ndarray,
+    latest_s: Floats,
 ) -> tuple[int, int]:
     """Fill each connection's bag. Stop early if a buffer is too small: return where, and the bag size then needed."""
     room = stop_bags.shape[1]
-    carried, merged = np.empty_like(stop_bags[0]), np.empty_like(stop_bags[0])
-    latest_s = np.empty(max(net.most_changes, 0) + 1)
+    stay, one_change = np.int64(0), np.int64(1)
     link_of, end_s, arrival, gate_fraction, clear_from = (
         net.link,
         net.end_s,
@@ -126,7 +129,9 @@ def scan_from(
                 if stop_sizes[stop] + high - low > room:
                     return now, stop_sizes[stop] + high - low
                 flown_m, clear = net.change_m[change], clear_from[link_of[came]]
-                size = _carry(labels, low, high, gate_fraction, clear, flown_m, 1, most_m, most_changes, carried)
+                size = _carry(
+                    labels, low, high, gate_fraction, clear, flown_m, one_change, most_m, most_changes, carried
+                )
                 stop_sizes[stop] = _merge(waiting[: stop_sizes[stop]], carried[:size], merged, latest_s)
                 for row in range(stop_sizes[stop]):
                     waiting[row] = merged[row]
@@ -139,7 +144,7 @@ def scan_from(
         if needed > room or base + needed > len(labels):
             return now, needed
         size = _carry(
-            labels, low, high, gate_fraction, clear_from[link_of[before]], 0.0, 0, most_m, most_changes, carried
+            labels, low, high, gate_fraction, clear_from[link_of[before]], 0.0, stay, most_m, most_changes, carried
         )
         top = base + _merge(carried[:size], waiting[:boarding], labels[base:], latest_s)
 
@@ -158,22 +163,40 @@ def scan_from(
     return len(link_of), 0
 
 
-@njit(cache=True, nogil=True)
 def mark_first_comers(net: Network, by_link: Ints, labels: np.ndarray, first_label: Ints, room: int) -> Bools:
     """Mark the labels that no earlier vehicle on their link beats. `by_link` lists connections by link, then time."""
     useful = np.zeros(len(labels), dtype=np.bool_)
-    seen, merged = np.empty(room, dtype=LABEL), np.empty(room, dtype=LABEL)
-    carried, latest_s = np.empty(room, dtype=LABEL), np.empty(1)
+    seen, carried, merged = np.empty((3, room), dtype=LABEL)
+    _mark(
+        net.link, net.end_s, net.gate_fraction, by_link, labels, first_label, seen, carried, merged, np.empty(1), useful
+    )
+    return useful
+
+
+@kernel
+def _mark(
+    link_of: Ints,
+    end_s: Floats,
+    gate_fraction: Floats,
+    by_link: Ints,
+    labels: np.ndarray,
+    first_label: Ints,
+    seen: np.ndarray,
+    carried: np.ndarray,
+    merged: np.ndarray,
+    latest_s: Floats,
+    useful: Bools,
+) -> None:
     size, link, last_end_s = 0, -1, -np.inf
     for now in by_link:
         low, high = first_label[now], first_label[now + 1]
         # Start afresh after an overtaking: the vehicles before are no longer earlier everywhere.
-        if net.link[now] != link or net.end_s[now] < last_end_s or size + high - low > room:
-            size, link = 0, net.link[now]
-        last_end_s = net.end_s[now]
+        if link_of[now] != link or end_s[now] < last_end_s or size + high - low > len(seen):
+            size, link = 0, link_of[now]
+        last_end_s = end_s[now]
         count = 0
         for row in range(low, high):
-            if labels[row].previous < 0 and net.gate_fraction[-1 - labels[row].previous] > 0:
+            if labels[row].previous < 0 and gate_fraction[-1 - labels[row].previous] > 0:
                 useful[row] = True
             else:
                 carried[count] = labels[row]
@@ -183,4 +206,3 @@ def mark_first_comers(net: Network, by_link: Ints, labels: np.ndarray, first_lab
         for row in range(size):
             seen[row] = merged[row]
             useful[merged[row].previous] = True
-    return useful

@@ -4,17 +4,19 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from railhop.table import Floats, Ints
+from railhop.table import Bools, Floats, Ints
+from railhop.trips.compiled import inner_kernel, kernel
 
 
 def unbeaten(leave_s: Floats, arrive_s: Floats, cost: Floats) -> Ints:
     """The options that none beats by leaving no earlier, arriving no later and costing no more; by `leave_s`."""
-    return _unbeaten(np.argsort(leave_s), leave_s, arrive_s, cost)
+    by_leaving, kept = np.argsort(leave_s), np.zeros(len(cost), dtype=bool)
+    _mark_unbeaten(by_leaving, leave_s, arrive_s, cost, np.empty(len(cost) + 1, dtype=np.int64), kept)
+    return by_leaving[kept[by_leaving]]
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def step_onto(stair: Ints, size: int, option: int, arrive_s: Floats, cost: Floats) -> tuple[int, int]:
     """Find where an option belongs on a stair, whose steps arrive ever earlier and cost ever more.
 
@@ -35,7 +37,7 @@ def step_onto(stair: Ints, size: int, option: int, arrive_s: Floats, cost: Float
     return low, high
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def replace_steps(stair: Ints, size: int, low: int, high: int, option: int) -> int:
     if high == low:
         for step in range(size, high, -1):
@@ -47,10 +49,9 @@ def replace_steps(stair: Ints, size: int, low: int, high: int, option: int) -> i
     return size + 1 - (high - low)
 
 
-@njit(cache=True, nogil=True)
-def _unbeaten(by_leaving: Ints, leave_s: Floats, arrive_s: Floats, cost: Floats) -> Ints:
-    kept = np.zeros(len(cost), dtype=np.bool_)
-    stair, size = np.empty(len(cost) + 1, dtype=np.int64), 0
+@kernel
+def _mark_unbeaten(by_leaving: Ints, leave_s: Floats, arrive_s: Floats, cost: Floats, stair: Ints, kept: Bools) -> None:
+    size = np.int64(0)
     for position in range(len(cost) - 1, -1, -1):
         option = by_leaving[position]
         low, high = step_onto(stair, size, option, arrive_s, cost)
@@ -60,12 +61,6 @@ def _unbeaten(by_leaving: Ints, leave_s: Floats, arrive_s: Floats, cost: Floats)
                     kept[stair[step]] = False
             kept[option] = True
             size = replace_steps(stair, size, low, high, option)
-    size = 0
-    for option in by_leaving:
-        if kept[option]:
-            stair[size] = option
-            size += 1
-    return stair[:size]
 
 
 class Grid(NamedTuple):
@@ -88,30 +83,32 @@ class Grid(NamedTuple):
 NO_THINNING = Grid.over(0, 0, 0, 1, 1)
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def cells_of(grid: Grid, leave_s: float, cost: float) -> tuple[np.uint64, np.uint64]:
     """Where an option competes as the cheapest, and where as the first to arrive. Unsigned indices are quicker."""
     slot = (math.floor(leave_s * grid.per_s) - grid.first_slot) * grid.width
     return np.uint64(slot), np.uint64(slot + min(1 + int(cost * grid.per_cost), grid.width - 1))
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def ahead(first: float, second: float, rival_first: float, rival_second: float) -> bool:
     return first <= rival_first and (first < rival_first or second < rival_second)
 
 
-@njit(cache=True, nogil=True)
 def thinned(leave_s: Floats, arrive_s: Floats, cost: Floats, grid: Grid) -> Ints:
     """The options that hold a cell in the end."""
-    kept_s, kept_cost, kept = np.full(grid.size, np.inf), np.full(grid.size, np.inf), np.full(grid.size, -1)
+    (kept_s, kept_cost), kept = np.full((2, grid.size), np.inf), np.full(grid.size, -1)
+    _fill_cells(leave_s, arrive_s, cost, grid, kept_s, kept_cost, kept)
+    return kept[kept >= 0]
+
+
+@kernel
+def _fill_cells(
+    leave_s: Floats, arrive_s: Floats, cost: Floats, grid: Grid, kept_s: Floats, kept_cost: Floats, kept: Ints
+) -> None:
     for option in range(len(cost)):
         cheapest, first = cells_of(grid, leave_s[option], cost[option])
         if ahead(cost[option], arrive_s[option], kept_cost[cheapest], kept_s[cheapest]):
             kept_s[cheapest], kept_cost[cheapest], kept[cheapest] = arrive_s[option], cost[option], option
         if ahead(arrive_s[option], cost[option], kept_s[first], kept_cost[first]):
             kept_s[first], kept_cost[first], kept[first] = arrive_s[option], cost[option], option
-    size = 0
-    for cell in range(grid.size):
-        kept[size] = kept[cell]
-        size += kept[cell] >= 0
-    return kept[:size]

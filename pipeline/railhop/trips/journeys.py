@@ -117,7 +117,7 @@ class Tracer:
     def _half(self, offers: Offers, way: int, halves: Halves, row: int) -> Half:
         profile, connections = offers.search.profiles[way], offers.search.connections
         gate, ridden, labels = profile.trace(int(halves.rider[row]))
-        ends = [profile.gates.iloc[gate], offers.reach.sites[way].iloc[halves.exit[row]]]
+        ends = [profile.gates[gate], offers.site_records[way][halves.exit[row]]]
         on, off = ends[::-1] if way else ends
         changed = np.diff(labels["changes"]) != 0
         cuts = [0, *(np.flatnonzero(changed | (np.diff(connections.run[ridden]) != 0)) + 1), len(ridden)]

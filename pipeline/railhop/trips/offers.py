@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from railhop.study import Study
 from railhop.table import Floats
 from railhop.trips.connections import Connections, list_connections
 from railhop.trips.fronts import NO_THINNING, Grid, thinned, unbeaten
-from railhop.trips.halves import Exits, Halves, join_halves, list_halves
+from railhop.trips.halves import Exits, Halves, join_halves, list_halves, quickest_half_s
 from railhop.trips.model import Model
 from railhop.trips.scan import Profile, search_timetable
 
@@ -74,9 +75,14 @@ class Offers:
         step_s = study.pruning.time_step_s if search.model.thinned else 0
         until_s, levels = search.until_s, study.pruning.energy_levels
         self.half_grids = [
-            Grid.over(*span_s, step_s, self.drone.range_m, levels) for span_s in ((0, until_s), (-until_s, 0))
+            Grid.over(from_s, from_s + until_s, step_s, self.drone.range_m, levels) for from_s in (0.0, -until_s)
         ]
         self.trip_grid = Grid.over(0, until_s, step_s, self.drone.battery_wh - self.drone.reserve_wh, levels)
+
+    @cached_property
+    def site_records(self) -> list[np.ndarray]:
+        """A row of these is read much quicker than one of a DataFrame."""
+        return [np.asarray(sites.to_records(index=False)) for sites in self.reach.sites]
 
     def _exits(self, way: int, sites: pd.DataFrame) -> Exits:
         link, fraction, clear_from, flight_m = (
@@ -101,6 +107,13 @@ class Offers:
             self.reach.flying_m[customer],
             self.flying_s[way, customer],
             grid,
+        )
+
+    def quickest_ride_out_s(self, customer: int) -> float:
+        """From take-off to the customer, by rail, with enough left to get home; inf if there is no way."""
+        riders, (first, last) = self.search.profiles[0].riders, self.first_exit[0][customer : customer + 2]
+        return quickest_half_s(
+            riders, self.exits[0], first, last, float(self.search.until_s), self.reach.most_m[0, customer]
         )
 
     def half_wh(self, customer: int, way: int, flown_m: Floats) -> Floats:

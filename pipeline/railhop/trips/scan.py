@@ -43,7 +43,7 @@ class Profile:
     labels: np.ndarray
     first_label: Ints  # by connection, in the scan's order
     scan_order: Ints  # the rows of `Connections`, in that order
-    gates: pd.DataFrame  # the sites next to the depot
+    gates: np.ndarray  # the sites next to the depot, as records
 
     def trace(self, rider: int) -> tuple[int, Ints, np.ndarray]:
         """Return a rider's gate, and its connections and labels in the order of real time."""
@@ -80,7 +80,7 @@ def search_timetable(
         boarded_at=np.append(0.0, network.gate_fraction)[gate],
         longest_s=float(np.max(network.end_s - network.start_s, initial=0.0)),
     )
-    return Profile(homeward, riders, row, labels, first_label, scan_order, gates)
+    return Profile(homeward, riders, row, labels, first_label, scan_order, np.asarray(gates.to_records(index=False)))
 
 
 def _scan(network: Network, stop_count: int) -> tuple[np.ndarray, Ints, int]:
@@ -89,9 +89,12 @@ def _scan(network: Network, stop_count: int) -> tuple[np.ndarray, Ints, int]:
     first_label = np.zeros(count + 1, dtype=np.int64)
     stop_bags, stop_sizes = np.empty((stop_count, FIRST_BAG_ROOM), dtype=LABEL), np.zeros(stop_count, dtype=np.int64)
     next_arrival = network.first_arrival[network.change_from]
-    done = 0
+    done, latest_s = 0, np.empty(max(network.most_changes, 0) + 1)
     while True:
-        done, needed = scan_from(done, network, labels, first_label, stop_bags, stop_sizes, next_arrival)
+        carried, merged = np.empty((2, stop_bags.shape[1]), dtype=LABEL)
+        done, needed = scan_from(
+            done, network, labels, first_label, stop_bags, stop_sizes, next_arrival, carried, merged, latest_s
+        )
         if done == count:
             return labels[: first_label[-1]], first_label, stop_bags.shape[1]
         if needed > stop_bags.shape[1]:
