@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import math
 import multiprocessing
 import resource
 import subprocess
@@ -12,15 +13,18 @@ from typing import NamedTuple
 
 import psutil
 
+from railhop import progress
 from tests.shared_data import SHARED
 
 MEMORY_CAP_MB = 8000
+
+progress.EVERY_S = math.inf  # bars would bury the figures
 
 
 def show(what, figure, target="", met=None):
     """Print a figure, and return False only if it has a target and misses it."""
     verdict = "" if met is None else f"target {target:<12}{'met' if met else 'MISSED'}"
-    print(f"{what:<54} {figure:<44} {verdict}".rstrip(), flush=True)
+    print(f"{what:<54} {figure:<48} {verdict}".rstrip(), flush=True)
     return met is None or bool(met)
 
 
@@ -39,11 +43,16 @@ def lacks_real_feeds(what):
     return not SHARED.is_dir()
 
 
-def cpu_s(work):
+def timed(work):
+    """Return the CPU seconds that the work takes, and its result."""
     gc.collect()
     started = time.process_time()
-    work()
-    return time.process_time() - started
+    result = work()
+    return time.process_time() - started, result
+
+
+def cpu_s(work):
+    return timed(work)[0]
 
 
 def peak_mb():

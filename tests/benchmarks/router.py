@@ -32,7 +32,7 @@ from railhop.study import SECONDS_PER_DAY
 from railhop.trips.connections import list_connections
 from railhop.trips.network import network_model
 from railhop.trips.scan import search_timetable
-from tests.benchmarks.measuring import cpu_s, lacks_real_feeds, run_parts, show
+from tests.benchmarks.measuring import cpu_s, lacks_real_feeds, run_parts, show, timed
 from tests.shared_data import REAL_FEEDS
 
 FEED = REAL_FEEDS["newyork-subway-2018"]
@@ -141,11 +141,6 @@ def draw_queries(stops):
     for origin in random.choice(stops, ORIGINS, replace=False).tolist():
         destinations = random.choice([stop for stop in stops if stop != origin], QUERIES_AN_ORIGIN).tolist()
         yield [Query(origin, stop, int(random.integers(LAST_DEPARTURE_MIN))) for stop in destinations]
-
-
-def timed(work):
-    results = []
-    return cpu_s(lambda: results.append(work())), results[0]
 
 
 def answer_both(ours, theirs, queries):

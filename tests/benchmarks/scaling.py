@@ -28,13 +28,13 @@ from railhop.route.project import project_service
 from railhop.study import SECONDS_PER_DAY
 from railhop.trips.round_trips import RoundTrips
 from tests.benchmarks.city import DEPOT, write_city
-from tests.benchmarks.measuring import cpu_s, in_new_process, lacks_real_feeds, peak_mb, run_parts, show
+from tests.benchmarks.measuring import cpu_s, in_new_process, lacks_real_feeds, peak_mb, run_parts, show, timed
 from tests.feeds import DATE
 from tests.shared_data import REAL_FEEDS
 
 TRAM_FEED = REAL_FEEDS["montpellier-2026"]
 MOST_GROWTH = 12
-REPEATS, ENOUGH_S = 3, 1.5  # a step is not timed again once it has taken so long in all
+REPEATS, ENOUGH_S = 4, 2.5  # a step is not timed again once it has taken so long in all
 CUSTOMERS_A_DRONE = 10
 # A step is judged only on the input that it reads.
 ROUTE_STEPS = {"ingest", "select and project", "place stops", "route", "areas"}
@@ -89,14 +89,13 @@ def step_costs(settings, left_out, warm=False):
     costs = {}
 
     def step(name, work):
-        results = []
-        times_s = [cpu_s(lambda: results.append(work()))]
+        first_s, result = timed(work)
         if name not in left_out:
-            times_s = times_s if warm else []
+            times_s = [first_s] if warm else []
             while len(times_s) < REPEATS and sum(times_s) < ENOUGH_S:
                 times_s.append(cpu_s(work))
             costs[name] = min(times_s), allocated_mb(work)
-        return results[0]
+        return result
 
     with tempfile.TemporaryDirectory() as folder:
         run_steps(settings, Path(folder), step)
@@ -108,17 +107,17 @@ def show_growth(small, large, left_out):
     for name, (small_s, small_mb) in small_costs.items():
         large_s, large_mb = large_costs[name]
         time_growth, memory_growth = large_s / small_s, large_mb / small_mb
-        figure = f"time {time_growth:4.1f}x to {large_s:5.2f} s, memory {memory_growth:4.1f}x to {large_mb:3.0f} MB"
+        figure = f"time {time_growth:4.1f}x to {large_s:5.2f} s, memory {memory_growth:4.1f}x to {large_mb:5.1f} MB"
         yield show(f"  {name}", figure, f"<= {MOST_GROWTH}x", max(time_growth, memory_growth) <= MOST_GROWTH)
 
 
 def customers():
     if lacks_real_feeds("ten times the customers"):
         return
-    show("Montpellier: from 300 to 3,000 customers", f"a drone for every {CUSTOMERS_A_DRONE}")
+    show("Montpellier: from 150 to 1,500 customers", f"a drone for every {CUSTOMERS_A_DRONE}")
     small, large = (
         TRAM_FEED.settings(customers={"random": count, "seed": 1}, drones=count // CUSTOMERS_A_DRONE)
-        for count in (300, 3000)
+        for count in (150, 1500)
     )
     yield from show_growth(small, large, ROUTE_STEPS)
 
