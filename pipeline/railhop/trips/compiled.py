@@ -8,7 +8,7 @@ from typing import Any
 from numba import njit
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
-_INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
 
 kernel: Any = njit(cache=True, nogil=True, **_OPTIONS)
 inner_kernel: Any = njit(**_INNER_OPTIONS)  # only kernels may call it

@@ -126,7 +126,7 @@ class Offers:
         return depot_s[kept], customer_s[kept], self.half_wh(customer, way, flown_m[kept])
 
     def trips(self, customer: int) -> Trips:
-        drone, usable_wh = self.drone, self.drone.battery_wh - self.drone.reserve_wh
+        drone, usable_wh = self.drone, float(self.drone.battery_wh - self.drone.reserve_wh)  # one type, one kernel
         if self.reach.spare_wh[customer] < 0:
             return np.empty(0), np.empty(0), np.empty(0)
         departure_s, reached_s, out_wh = self.best_halves(customer, 0)
