@@ -47,7 +47,7 @@ def test_a_study_runs_once_and_then_only_as_far_as_a_change_reaches(tmp_path, mo
     assert "Nothing to be done" in run(folder, "snakemake")
 
     output = run(folder, "snakemake", "sweep", "siting")
-    assert rules_run(output) == {"plan_sweep_point", "gather_sweep", "rank_depots", "sweep", "siting"}
+    assert rules_run(output) == {"plan_sweep_point", "gather_sweep", "rank_depots", "publish_siting", "sweep", "siting"}
     rows = list(csv.DictReader((results / "sweep.csv").read_text().splitlines()))
     assert [(row["drone.speed_kmh"], row["served"]) for row in rows] == [
         ("70", "2"),
@@ -64,7 +64,9 @@ def test_a_study_runs_once_and_then_only_as_far_as_a_change_reaches(tmp_path, mo
     write_config(folder / "config/config.yaml", town=study)
     assert rules_run(run(folder, "snakemake", "plans")) == PLANNING
     assert (results / "my notes.txt").read_text() == "keep"
-    assert not (results / "report.html").exists()  # it told of the slower drone
+    assert {path.name for path in results.iterdir()} == PLAN_FILES | {
+        "my notes.txt"
+    }  # the rest told of the slower drone
 
     # Moved into place, with its old date: only its content says that it is new.
     customers = folder / "customers.csv"
@@ -143,3 +145,8 @@ def test_a_config_replaces_the_examples_and_is_read_as_typed(tmp_path, command):
     assert "results/007/summary.json" in output
     assert "caltrain" not in output
     assert '"routes": ["007", "1.10"], "exclude_trips": [], "date": "2026-06-10", "start": "14:30"' in output
+
+
+def test_asking_for_a_sweep_that_no_study_has_says_so(tmp_path):
+    write_config(tmp_path / "studies.yaml", town=small_study(tmp_path))
+    assert "No study has `sweep` settings" in run(tmp_path, "railhop", "run", "studies.yaml", "sweep", status=1)

@@ -47,6 +47,10 @@ def close_run(config: Config, *, succeeded: bool) -> None:
         print(f"The paper's figures: {RESULTS / 'paper.figures'}/")
     sys.stdout.flush()
     if not succeeded:
+        if not failures:
+            print(
+                "\nA job was interrupted, or killed for want of memory. The same command carries on.", file=sys.stderr
+            )
         for message in dict.fromkeys([*config.refused.values(), *(failure["message"] for failure in failures)]):
             print(f"\n{message}", file=sys.stderr)
 

@@ -3,7 +3,7 @@
 import logging
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -48,6 +48,18 @@ def _refuse_unfit_solvers(parsed: Config) -> Config:
             except InputError as error:
                 refused[name] = f"studies.{name}.{error}"
     return Config({name: study for name, study in parsed.studies.items() if name not in refused}, refused)
+
+
+def tables_of(config: Config, setting: str) -> Callable[[Any], list[str]]:
+    """The inputs of the target `sweep` or `siting`. Snakemake asks for them only if that target is wanted."""
+
+    def tables(wildcards: Any) -> list[str]:
+        paths = [f"results/{name}/{setting}.csv" for name, study in config.studies.items() if getattr(study, setting)]
+        if not paths:
+            _stop(f"No study has `{setting}` settings. Add them to one, as in the example study `network`.")
+        return paths
+
+    return tables
 
 
 def _stop(message: str) -> NoReturn:

@@ -24,6 +24,7 @@ rule gather_sweep:
     """Gather a sweep's points into one table and its plots."""
     input:
         summaries=jobs.sweep_results,
+        summary=rules.publish_results.output.summary,
     output:
         table="results/{study}/sweep.csv",
         plot="results/{study}/sweep.png",
@@ -45,9 +46,9 @@ rule rank_depots:
         **SCENE,
         files=jobs.user_files(slices.SITING),
     output:
-        table="results/{study}/siting.csv",
-        layer="results/{study}/siting.geojson",
-        style="results/{study}/siting.qml",
+        table="resources/{study}/siting.csv",
+        layer="resources/{study}/siting.geojson",
+        style="resources/{study}/siting.qml",
     log:
         "logs/{study}/rank_depots.log",
     threads: needs.threads
@@ -55,6 +56,27 @@ rule rank_depots:
         mem_mb=needs.planning_mb,
     params:
         settings=jobs.settings(slices.SITING),
+        command=jobs.command,
+    shell:
+        RUN_SCRIPT
+
+
+rule publish_siting:
+    """Put the ranking beside the schedule. A new schedule alone does not rank the depots again."""
+    input:
+        **rules.rank_depots.output,
+        summary=rules.publish_results.output.summary,
+    output:
+        table="results/{study}/siting.csv",
+        layer="results/{study}/siting.geojson",
+        style="results/{study}/siting.qml",
+    log:
+        "logs/{study}/publish_siting.log",
+    threads: 1
+    resources:
+        mem_mb=100,
+    params:
+        settings=jobs.settings(slices.NOTHING),
         command=jobs.command,
     shell:
         RUN_SCRIPT

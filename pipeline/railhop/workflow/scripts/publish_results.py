@@ -13,10 +13,11 @@ RESULT_FILES = {layer: f"{layer}.geojson" for layer in _LAYERS} | {
     "summary": "summary.json",
 }
 MADE_FROM_THEM = ("areas.geojson", "comparison.json", "study.gpkg", "study.qgz", "report.html")
+MADE_FROM_THEIR_SETTINGS = ("sweep.csv", "sweep.png", "siting.csv", "siting.geojson", "siting.qml")
 
 
 def run(job: Job) -> None:
     for name, file in RESULT_FILES.items():
         shutil.copyfile(job.input.export / file, getattr(job.output, name))
-    for file in MADE_FROM_THEM:  # they tell of the schedule before this one
+    for file in MADE_FROM_THEM + MADE_FROM_THEIR_SETTINGS:  # they tell of the study as it was before
         Path("results", job.wildcards.study, file).unlink(missing_ok=True)
