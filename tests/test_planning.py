@@ -165,3 +165,16 @@ def test_a_later_start_never_gives_an_earlier_return(tmp_path, model):
     ]
     assert finishes == sorted(finishes)
     assert finishes[0] < finishes[-1]
+
+
+@pytest.mark.parametrize(
+    ("limit", "message"),
+    [
+        ("round_trips.MOST_TRIPS", "^customers: .* round trips"),
+        ("connections.MOST_CONNECTIONS", "^horizon_days: .* rides"),
+    ],
+)
+def test_a_study_past_the_limits_of_memory_is_refused_with_a_way_out(tmp_path, monkeypatch, limit, message):
+    monkeypatch.setattr(f"railhop.trips.{limit}", 20)  # the town has 32 trams a day each way
+    with pytest.raises(SettingError, match=message):
+        plan_town(tmp_path, [(23, 4)])

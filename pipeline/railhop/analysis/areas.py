@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 from pyproj import Geod
 
-from railhop.analysis.contours import Field, bands, outline, polygons_of, sample_within
+from railhop.analysis.contours import MOST_CELLS, Field, bands, outline, polygons_of, sample_within
 from railhop.customers.locate import measure
 from railhop.customers.zones import spare_wh
 from railhop.route.closed import ClosedRoutes
@@ -26,7 +26,6 @@ from railhop.trips.offers import Offers, Reach, search_both_ways
 from railhop.trips.round_trips import BATCH, MODELS
 
 CELLS_PER_RANGE = 50
-MOST_CELLS = 1000  # along the longer side
 BAND_MINUTES = (1, 2, 5, 10, 15, 20, 30, 60, 120, 240, 480)
 MOST_BANDS = 6
 LABELS = {"A1": "A1: flight only", "A2": "A2: closed route", "network": "Network reach"}
@@ -40,20 +39,19 @@ def service_areas(timetable: Timetable, track: Track, closed: ClosedRoutes, stud
 
     def a2_m(xy: Floats) -> Floats:
         each_depot = [spare_wh(measure(xy, track, closed, depot), study.drone)[1] for depot in depots]
-        return np.maximum(np.max(each_depot, axis=0) / study.drone.wh_per_m(), -range_m)
+        return np.max(each_depot, axis=0) / study.drone.wh_per_m()
 
     networks = [network_model(timetable, track, closed, depot, study) for depot in depots]
-    track_xy = shapely.get_coordinates(track.links.geometry.to_numpy())
+    depot_points = shapely.points(closed.depot_xy)
+    everywhere = np.hstack([depot_points, shapely.points(track.stop_xy), track.links.geometry.to_numpy()])
     found = {
-        "A1": _outline(a1_m, closed.depot_xy, range_m, 4 * CELLS_PER_RANGE),
-        "A2": _outline(a2_m, np.vstack([closed.depot_xy, track.stop_xy[closed.platforms["stop"].to_numpy()]]), range_m),
-        "network": _outline(
-            partial(_network_m, networks, closed, study), np.vstack([closed.depot_xy, track_xy]), range_m
-        ),
+        "A1": _outline(a1_m, depot_points, range_m, 4 * CELLS_PER_RANGE),
+        "A2": _outline(a2_m, everywhere, range_m),
+        "network": _outline(partial(_network_m, networks, closed, study), everywhere, range_m),
     }
     rows = [(name, LABELS[name], np.nan, cell_m, shape) for name, (shape, cell_m) in found.items()]
 
-    reach = found["network"][0] if study.model == "network" else found["A1"][0] | found["A2"][0]
+    reach = found["A1"][0] | found["network" if study.model == "network" else "A2"][0]
     models = [[make(timetable, track, closed, depot, study) for make in MODELS[study.model]] for depot in depots]
     rows += _time_bands(partial(_delivery_minutes, models, closed, study), reach)
 
@@ -74,18 +72,26 @@ def service_areas(timetable: Timetable, track: Track, closed: ClosedRoutes, stud
 
 
 def _outline(
-    spare_m: Field, near: Floats, range_m: float, cells: int = CELLS_PER_RANGE
+    spare_m: Field, ends: np.ndarray, range_m: float, cells: int = CELLS_PER_RANGE
 ) -> tuple[shapely.Geometry, float]:
-    """No customer in reach is farther than the range from the depot or the track."""
-    margin_m = 1.1 * range_m * scale(near).max()
-    bounds = np.concatenate([near.min(axis=0) - margin_m, near.max(axis=0) + margin_m])
+    """Both of a customer's flights end on one of `ends`, so far from those there is nothing to work out."""
+    tree = shapely.STRtree(ends)
+
+    def near_the_ends_m(xy: Floats) -> Floats:
+        gap_m = tree.query_nearest(shapely.points(xy), return_distance=True, all_matches=False)[1] / scale(xy)
+        at_most_m = range_m - 2 * gap_m
+        near = at_most_m > -range_m / 2
+        at_most_m[near] = np.maximum(spare_m(xy[near]), -range_m / 2)
+        return at_most_m
+
+    corners = np.reshape(shapely.total_bounds(ends), (2, 2))
+    bounds = (corners + np.array([[-1], [1]]) * 0.6 * range_m * scale(abs(corners).max(axis=0))).ravel()
     cell_m = max(range_m / cells, (bounds[2:] - bounds[:2]).max() / MOST_CELLS)
-    return outline(spare_m, bounds, cell_m), cell_m
+    return outline(near_the_ends_m, bounds, cell_m), cell_m
 
 
 def _network_m(networks: list[Model], closed: ClosedRoutes, study: Study, xy: Floats) -> Floats:
-    # Sites out of range are not listed, so the value is true only down to some depth.
-    spare_m = np.full(len(xy), -study.drone.range_m / 2)
+    spare_m = np.full(len(xy), -np.inf)
     for model, depot_xy in zip(networks, closed.depot_xy, strict=True):
         points = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "d_d_m": flight_m(xy, depot_xy)})
         for start in range(0, len(xy), 4 * BATCH):
@@ -116,6 +122,8 @@ def _delivery_minutes(models: list[list[Model]], closed: ClosedRoutes, study: St
 
 
 def _time_bands(minutes: Field, reach: shapely.Geometry) -> list[tuple[str, str, float, float, shapely.Geometry]]:
+    if reach.is_empty:
+        return []
     corner, cell_m, values = sample_within(minutes, reach)
     if np.isnan(values).all():
         return []

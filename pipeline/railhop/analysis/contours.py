@@ -13,6 +13,7 @@ Field = Callable[[Floats], Floats]
 COARSEST_CELLS = 8
 STEEPEST = 2.0  # moving a customer by a metre changes the flights out and back by a metre each
 BAND_SAMPLES = 2500
+MOST_CELLS = 1000  # along the longer side
 
 
 def outline(spare_m: Field, bounds: Floats, cell_m: float) -> shapely.MultiPolygon:
@@ -36,7 +37,9 @@ def outline(spare_m: Field, bounds: Floats, cell_m: float) -> shapely.MultiPolyg
 
 def sample_within(field: Field, region: shapely.Geometry) -> tuple[Floats, float, Floats]:
     """Return a grid's corner, its cell and its values, which reach a little beyond the region and are NaN elsewhere."""
-    cell_m = float(np.sqrt(region.area / BAND_SAMPLES))
+    cell_m = float(
+        max(np.sqrt(region.area / BAND_SAMPLES), np.ptp(np.reshape(region.bounds, (2, 2)), axis=0).max() / MOST_CELLS)
+    )
     low, high = np.reshape(region.bounds, (2, 2)) + np.array([[-cell_m], [2 * cell_m]])
     x, y = np.meshgrid(*(np.arange(start, stop, cell_m) for start, stop in zip(low, high, strict=True)))
     inside = shapely.contains_xy(region, x, y)

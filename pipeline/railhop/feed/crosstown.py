@@ -5,7 +5,7 @@ from pathlib import Path
 from railhop.feed.made_up import line_tables, write_made_up_feed
 
 # The two junctions lie about 200 m from the ring's stops 4 and 8.
-STOPS = {
+STOPS: dict[str, tuple[float, float]] = {
     "Far North": (-14_000, 42_000),
     "Hills": (-7000, 33_000),
     "Fields": (-4500, 22_000),

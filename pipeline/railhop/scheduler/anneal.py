@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from railhop.kernels import kernel
 from railhop.scheduler.budget import Budget
 from railhop.scheduler.chance import Dice, uniform
-from railhop.scheduler.compiled import kernel
 from railhop.scheduler.moves import MOST_RUINED, propose
 from railhop.scheduler.problem import Problem, Records
 from railhop.scheduler.roster import MOST_EDITS, Roster, commit, make_roster, time_draft, trips_of

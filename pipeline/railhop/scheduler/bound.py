@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from railhop.kernels import kernel
 from railhop.scheduler import grid
-from railhop.scheduler.compiled import kernel
 from railhop.scheduler.lookup import next_trip
 from railhop.scheduler.prices import SOFTNESSES, Market, tightest_market
 from railhop.scheduler.problem import PROOF_S, Problem, Records, least_away_s, least_work_s, makespan_s

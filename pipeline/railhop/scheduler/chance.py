@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from railhop.scheduler.compiled import kernel
+from railhop.kernels import kernel
 
 Dice = NDArray[np.uint64]
 

@@ -41,9 +41,9 @@ def solve(
         progress: called now and then with (done, total).
     """
     # Numba is slow to import, and checking a config needs none of it.
-    from railhop.scheduler.compiled import stopwatch
     from railhop.scheduler.problem import flyable_customers, make_fleet, make_problem
     from railhop.scheduler.run import run_solver
+    from railhop.scheduler.stopwatch import stopwatch
 
     _check_settings(battery, orders, iterations, time_limit_s)
     drone_counts = _drone_counts(drones, table.depot_count)

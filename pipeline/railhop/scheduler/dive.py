@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from railhop.kernels import kernel
 from railhop.scheduler.budget import Budget
-from railhop.scheduler.compiled import kernel
 from railhop.scheduler.greedy import greedy
 from railhop.scheduler.grid import Arcs, node_at
 from railhop.scheduler.lookup import next_trip

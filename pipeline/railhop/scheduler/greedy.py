@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from railhop.scheduler.compiled import kernel
+from railhop.kernels import kernel
 from railhop.scheduler.lookup import TIE_S, beats, next_trip
 from railhop.scheduler.problem import TRIP, Problem, Records, least_away_s
 from railhop.table import Floats, Ints

@@ -7,7 +7,7 @@ drone can collect by a deadline, a path through the grid collects too.
 import numpy as np
 from numpy.typing import NDArray
 
-from railhop.scheduler.compiled import kernel
+from railhop.kernels import kernel
 from railhop.scheduler.lookup import next_trip
 from railhop.scheduler.problem import Problem
 from railhop.table import Floats, Ints

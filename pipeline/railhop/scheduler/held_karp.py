@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from railhop.scheduler.compiled import kernel
+from railhop.kernels import kernel
 from railhop.scheduler.lookup import beats, next_trip
 from railhop.scheduler.problem import TRIP, Problem, Records
 from railhop.table import Ints

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railhop.scheduler.compiled import kernel
+from railhop.kernels import kernel
 from railhop.scheduler.grid import Arcs, node_at
 from railhop.scheduler.lookup import first_catchable_row, fly_direct, fly_row
 from railhop.scheduler.problem import Problem, Records, within_hours

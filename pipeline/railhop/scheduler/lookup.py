@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from railhop.scheduler.compiled import kernel
+from railhop.kernels import kernel
 from railhop.scheduler.problem import Problem, direct_departure_s, within_hours
 from railhop.table import DIRECT
 

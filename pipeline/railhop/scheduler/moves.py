@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from railhop.kernels import kernel
 from railhop.scheduler.chance import Dice, below, uniform
-from railhop.scheduler.compiled import kernel
 from railhop.scheduler.lookup import next_trip
 from railhop.scheduler.problem import Problem
 from railhop.scheduler.roster import MOST_EDITS, SAME_THRIFT, USUAL_THRIFT, Roster, add_piece, begin_edit

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railhop.scheduler.compiled import kernel
+from railhop.kernels import kernel
 from railhop.table import Battery, Bools, Floats, Ints, TripTable
 
 Records = NDArray[Any]

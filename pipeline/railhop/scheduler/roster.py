@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhop.scheduler.compiled import kernel
+from railhop.kernels import kernel
 from railhop.scheduler.lookup import next_trip
 from railhop.scheduler.problem import TRIP, Problem, Records, least_work_s
 from railhop.table import Ints

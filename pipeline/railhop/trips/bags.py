@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railhop.kernels import inner_kernel, kernel
 from railhop.table import Bools, Floats, Ints
-from railhop.trips.compiled import inner_kernel, kernel
 
 # `previous` is the label on the connection before, or -1 - n for a drone that came from the depot through gate n.
 LABEL = np.dtype([("depot_s", "f8"), ("flown_m", "f8"), ("previous", "i4"), ("changes", "i4")])

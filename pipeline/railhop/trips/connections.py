@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from railhop.arrays import group_starts, spread
+from railhop.errors import SettingError
 from railhop.route.links import Track
 from railhop.route.timetable import Timetable
 from railhop.table import Bools, Floats, Ints
+
+MOST_CONNECTIONS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,12 @@ def list_connections(timetable: Timetable, track: Track, rides: Bools, until_s: 
     first_hop = group_starts(track.hops["pattern"], len(timetable.patterns))
     wanted = rides[first_hop[pattern]] & (offset_s + departure_s[first_call] <= until_s)
     hop_count = np.where(wanted, np.diff(first_hop)[pattern], 0)
+    if hop_count.sum() > MOST_CONNECTIONS:
+        raise SettingError(
+            "horizon_days",
+            f"the search would cover {hop_count.sum():,} rides from one stop to the next, and the limit is"
+            f" {MOST_CONNECTIONS:,}. Shorten the horizon, or choose fewer `routes`.",
+        )
     run, place = spread(hop_count)
 
     previous = np.where(place > 0, np.arange(len(run)) - 1, -1)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railhop.kernels import inner_kernel, kernel
 from railhop.table import Bools, Floats, Ints
-from railhop.trips.compiled import inner_kernel, kernel
 
 
 def unbeaten(leave_s: Floats, arrive_s: Floats, cost: Floats) -> Ints:

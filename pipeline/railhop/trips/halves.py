@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railhop.kernels import inner_kernel, kernel
 from railhop.table import Floats, Ints
-from railhop.trips.compiled import inner_kernel, kernel
 from railhop.trips.fronts import Grid, ahead, cells_of, replace_steps, step_onto
 from railhop.trips.scan import Riders
 

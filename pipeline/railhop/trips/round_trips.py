@@ -10,6 +10,7 @@ import pandas as pd
 
 from railhop.customers.scene import Scene
 from railhop.customers.zones import trip_wh
+from railhop.errors import SettingError
 from railhop.progress import progress_bar
 from railhop.study import SECONDS_PER_DAY, Study
 from railhop.table import DIRECT, Bools, Floats, Ints, TripTable
@@ -27,6 +28,7 @@ MODELS: dict[Side, list[Callable[..., Model]]] = {
     "closed_route": [closed_route_model],
     "network": [closed_route_model, network_model],  # the closed route's trips are all kept, unthinned
 }
+MOST_TRIPS = 300_000_000  # 7 GB
 BATCH = 250  # customers whose sites are in memory at once, for each thread
 
 
@@ -88,6 +90,7 @@ class RoundTrips:
                         column.resize(size + added, refcheck=False)  # in place: joining at the end would double it
                         np.concatenate(parts, out=column[size:])
                     size, done = size + added, done + len(batch)
+                    _refuse_too_many(size * len(self.depots) * len(wanted) / done, pool)
                     progress(done, len(self.depots) * len(wanted))
         departure_s, return_s, energy_wh = columns
         first_row = np.append(0, np.cumsum(counts))
@@ -140,6 +143,16 @@ class RoundTrips:
             kept = kept[quicker | (energy_wh[kept] < self.direct_wh[depot, customer])]
             trips.append((departure_s[kept], return_s[kept], energy_wh[kept]))
         return trips
+
+
+def _refuse_too_many(expected_trips: float, pool: ThreadPoolExecutor) -> None:
+    if expected_trips > MOST_TRIPS:
+        pool.shutdown(cancel_futures=True)
+        raise SettingError(
+            "customers",
+            f"they have about {expected_trips / 1e6:,.0f} million round trips, and the limit is {MOST_TRIPS / 1e6:,.0f}"
+            " million. Use fewer customers, a shorter `horizon_days` or, in the network model, coarser `pruning`.",
+        )
 
 
 def _batches(items: Ints, at_least: int = 1) -> Iterator[Ints]:
