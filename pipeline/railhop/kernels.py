@@ -14,6 +14,7 @@ import numba
 from numba.extending import is_jitted
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy", "forceinline": True}
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -23,7 +24,7 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def inner_kernel(function: Callable[..., Any]) -> Any:
     """For a kernel that only other kernels call, which spares compiling its wrapper."""
-    return numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(_stamped(function))
+    return numba.njit(**_INNER_OPTIONS)(_stamped(function))
 
 
 def _stamped(function: Callable[..., Any]) -> Callable[..., Any]:
