@@ -2,8 +2,6 @@
 
 import bisect
 import math
-import resource
-import sys
 import time
 from dataclasses import replace
 from statistics import mean
@@ -13,6 +11,7 @@ import numpy as np
 from railhop.api import study_table
 from railhop.scheduler import solve
 from railhop.scheduler.limits import MOST_CUSTOMERS
+from tests.benchmarks.measuring import lacks_real_feeds, peak_mb, run_parts, show
 from tests.scheduler.reference import plain_held_karp
 from tests.shared_data import REAL_FEEDS, SHARED
 
@@ -26,11 +25,6 @@ RING = {
 SMALL_STUDY_FEEDS = ("caltrain-2017", "detroit-2023", "montpellier-2026", "madrid-metro-2025", "riga-2020")
 TRAM_FEED = REAL_FEEDS["montpellier-2026"]
 SEEDS = range(1, 5)
-
-
-def report(what, figure, target="", met=None):
-    verdict = "" if met is None else "met" if met else "MISSED"
-    print(f"{what:<58}{figure:>22}   {target:<18}{verdict}", flush=True)
 
 
 def table_of(settings, customers, days, seed=1):
@@ -75,18 +69,19 @@ def exact_speed():
         return max(plan.solve_s for plan in plans)
 
     plain_s = time_plain_algorithm_1(*table_of(RING, 14, days=1))
-    report("plain Algorithm 1, 14 ring customers", f"{plain_s:.2f} s")
+    yield show("plain Algorithm 1, 14 ring customers", f"{plain_s:.2f} s")
     # The paper's drone is limited by its charger, and a bound soon proves its plan. Swapping is the hard case.
     for name, settings in [("ring", RING), ("ring with swapping", RING | {"drone": {"charge_w": 1e9}})]:
         for customers, limit_s in [(20, plain_s), (24, 60)]:
             seconds = worst_s(settings, customers, days=1)
             what = f"exact, {customers} customers, {name}, worst of {len(SEEDS)}"
-            report(what, f"{seconds:.2f} s", f"{limit_s:.3g} s", seconds < limit_s)
-    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-    report("  peak memory of this process", f"{peak_gb:.2f} GB", "2 GB", peak_gb < 2)
+            yield show(what, f"{seconds:.2f} s", f"< {limit_s:.3g} s", seconds < limit_s)
+    yield show("  peak memory of this process", f"{peak_mb():.0f} MB", "<= 2000 MB", peak_mb() <= 2000)
     most = MOST_CUSTOMERS["exact"]
-    report(f"exact, {most} ring customers, worst of {len(SEEDS)}", f"{worst_s(RING, most, days=2):.2f} s")
-    report(f"exact, {most} tram customers, worst of {len(SEEDS)}", f"{worst_s(TRAM_FEED.settings(), most, 3):.2f} s")
+    yield show(f"exact, {most} ring customers, worst of {len(SEEDS)}", f"{worst_s(RING, most, days=2):.2f} s")
+    yield show(
+        f"exact, {most} tram customers, worst of {len(SEEDS)}", f"{worst_s(TRAM_FEED.settings(), most, 3):.2f} s"
+    )
 
 
 def search_quality():
@@ -103,10 +98,12 @@ def search_quality():
                 below_greedy.append(1 - search.makespan_s / greedy.makespan_s)
                 bound_gaps.append(1 - search.lower_bound_s / exact.makespan_s)
     above, below = mean(above_exact), mean(below_greedy)
-    report(f"search above exact, 14 customers, mean of {len(above_exact)}", f"{above:.2%}", "0.5%", above <= 0.005)
-    report("  worst", f"{max(above_exact):.2%}")
-    report("search below greedy, mean", f"{below:.2%}", "4% or more", below >= 0.04)
-    report("lower bound below exact, mean and worst", f"{mean(bound_gaps):.2%}, {max(bound_gaps):.2%}")
+    yield show(
+        f"search above exact, 14 customers, mean of {len(above_exact)}", f"{above:.2%}", "<= 0.5%", above <= 0.005
+    )
+    yield show("  worst", f"{max(above_exact):.2%}")
+    yield show("search below greedy, mean", f"{below:.2%}", ">= 4%", below >= 0.04)
+    yield show("lower bound below exact, mean and worst", f"{mean(bound_gaps):.2%}, {max(bound_gaps):.2%}")
 
 
 def fleets():
@@ -115,11 +112,11 @@ def fleets():
         greedy = solve(table, battery, solver="greedy", drones=drones, bound=False)
         search = solve(table, battery, solver="search", drones=drones)
         assert greedy.served == search.served == parcels
-        target = (f"{limit_s} s", search.solve_s < limit_s) if limit_s else ()
-        report(f"search with its bound, {parcels} parcels, {drones} drones", f"{search.solve_s:.1f} s", *target)
-        report("  gain over greedy", f"{1 - search.makespan_s / greedy.makespan_s:.1%}")
-        report("  gap to the bound", f"{gap(search):.1%}")
-        report("  greedy", f"{greedy.solve_s:.2f} s")
+        target = (f"< {limit_s} s", search.solve_s < limit_s) if limit_s else ()
+        yield show(f"search with its bound, {parcels} parcels, {drones} drones", f"{search.solve_s:.1f} s", *target)
+        yield show("  gain over greedy", f"{1 - search.makespan_s / greedy.makespan_s:.1%}")
+        yield show("  gap to the bound", f"{gap(search):.1%}")
+        yield show("  greedy", f"{greedy.solve_s:.2f} s")
 
 
 def online_orders():
@@ -129,10 +126,11 @@ def online_orders():
     for solver in ("greedy", "search"):
         plan = solve(table, battery, solver=solver, drones=20, orders="online", bound=False)
         later = plan.makespan_s / known.makespan_s - 1
-        report(f"online {solver}, 300 orders, 20 drones, against foresight", f"{later:+.1%} in {plan.solve_s:.1f} s")
+        yield show(
+            f"online {solver}, 300 orders, 20 drones, against foresight", f"{later:+.1%} in {plan.solve_s:.1f} s"
+        )
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (exact_speed, search_quality, fleets, online_orders)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    if not lacks_real_feeds("solvers"):
+        run_parts(exact_speed, search_quality, fleets, online_orders)
