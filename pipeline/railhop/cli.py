@@ -112,7 +112,7 @@ def routes(feed: str) -> None:
     else:
         typer.echo("This feed has no rail service.")
     if listing.other_routes:
-        typer.echo(f"{listing.other_routes} other routes, such as buses, are left out unless `routes` names them.")
+        typer.echo(f"Other routes, such as buses: {listing.other_routes}. Each is left out unless `routes` names it.")
 
 
 @app.command()

@@ -76,6 +76,10 @@ def test_a_study_runs_once_and_then_only_as_far_as_a_change_reaches(tmp_path, mo
     assert (summary_of(folder, "town")["served"], summary_of(folder, "town")["unserved"]) == (1, 0)
 
 
+def batch_rows(folder):
+    return {row["study"]: row for row in csv.DictReader((folder / "results/studies.csv").read_text().splitlines())}
+
+
 def test_each_bad_study_of_a_batch_costs_only_its_own_row(tmp_path):
     good = small_study(tmp_path)
     (tmp_path / "page.zip").write_text("<html>Not found</html>")
@@ -96,7 +100,7 @@ def test_each_bad_study_of_a_batch_costs_only_its_own_row(tmp_path):
     no_pip = {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": ""}
     output = run(tmp_path, "railhop", "run", "batch.yaml", "plans", "--keep-going", status=1, environment=no_pip)
     assert "CalledProcessError" not in output
-    rows = {row["study"]: row for row in csv.DictReader((tmp_path / "results/studies.csv").read_text().splitlines())}
+    rows = batch_rows(tmp_path)
     assert (rows["good"]["status"], rows["good"]["direct"], rows["good"]["transit"]) == ("done", "1", "1")
     for name, (_, words) in faults.items():
         assert words in output
@@ -110,6 +114,11 @@ def test_each_bad_study_of_a_batch_costs_only_its_own_row(tmp_path):
     write_config(tmp_path / "batch.yaml", good=good | {"date": "2031-01-01"})
     run(tmp_path, "railhop", "run", "batch.yaml", status=1)
     assert {path: path.read_bytes() for path in (tmp_path / "results/good").iterdir()} == before
+
+    # Run alone, it has renewed its own row and no other.
+    renewed = batch_rows(tmp_path)
+    assert renewed.pop("good")["status"] == "failed"
+    assert renewed == {name: rows[name] for name in faults}
 
 
 def test_after_kills_the_same_command_finishes_with_the_same_results(tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 """Many studies side by side."""
 
+import csv
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,15 @@ def write_batch(summaries: Mapping[str, Mapping[str, Any]], table: Path, plot: P
     _plot(rows, partial_plot)
     partial_table.replace(table)
     partial_plot.replace(plot)
+
+
+def listed_studies(table: Path) -> dict[str, str]:
+    """The studies in a table that `write_batch` wrote, each with its problem if it had one."""
+    try:
+        with table.open(encoding="utf-8-sig", newline="") as file:
+            return {row["study"].removeprefix("'"): row["problem"] for row in csv.DictReader(file)}
+    except (OSError, ValueError, KeyError, csv.Error):
+        return {}
 
 
 def _status(summary: Mapping[str, Any]) -> str:

@@ -10,6 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from railhop.config import Config
+from railhop.export.batch import listed_studies, write_batch
 from railhop.workflow.runner import FAILURE_SUFFIX
 
 RESULTS = Path("results")
@@ -29,10 +30,8 @@ def close_run(config: Config, *, succeeded: bool) -> None:
     closed_runs.append(config)
     if any(row != {"problem": ""} for row in rows.values()):
         show_outcomes(rows)
-        if len(rows) > 1:
-            from railhop.export.batch import write_batch
-
-            write_batch(rows, BATCH_TABLE, BATCH_PLOT)
+        if len(batch := batch_of(rows)) > 1:
+            write_batch(batch, BATCH_TABLE, BATCH_PLOT)
             print(f"Side by side: {BATCH_TABLE} and {BATCH_PLOT}")
     for target, file in (("sweep", "sweep.csv"), ("siting", "siting.csv")):
         for name, study in config.studies.items():
@@ -58,17 +57,24 @@ def close_run(config: Config, *, succeeded: bool) -> None:
 def outcomes(config: Config, failures: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
     """Each study's summary, or its `problem`, which is empty if it has not been run."""
     problems = {name: failure["message"] for failure in failures for name in failure["studies"]} | config.refused
-    return {
-        name: {"problem": problems[name]} if name in problems else _summary(name) or {"problem": ""}
-        for name in [*config.studies, *config.refused]
-    }
+    return {name: _outcome(name, problems.get(name, "")) for name in [*config.studies, *config.refused]}
 
 
-def _summary(name: str) -> dict[str, Any] | None:
+def batch_of(rows: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """A study that is run alone renews its row of an earlier batch, which would otherwise contradict its results."""
+    listed = listed_studies(BATCH_TABLE)
+    if len(rows) > 1 or not rows.keys() <= listed.keys():
+        return rows
+    return {name: _outcome(name, problem) for name, problem in listed.items()} | rows
+
+
+def _outcome(name: str, problem: str) -> dict[str, Any]:
+    if problem:
+        return {"problem": problem}
     try:
         return json.loads((RESULTS / name / "summary.json").read_text(encoding="utf-8"))
     except (OSError, ValueError):
-        return None
+        return {"problem": ""}
 
 
 def show_outcomes(rows: dict[str, dict[str, Any]]) -> None:
