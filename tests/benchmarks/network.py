@@ -77,7 +77,8 @@ def new_york():
     def look(process):
         if RUNNER in (words := process.cmdline()):
             rule = rules[Path(words[-1]).stem]  # its log
-            rule["wall_s"] = time.time() - rule.setdefault("first_seen", time.time())
+            first_seen_s = rule.setdefault("first_seen_s", time.time())
+            rule["wall_s"] = time.time() - first_seen_s
             rule["peak_mb"] = max(rule["peak_mb"], process.memory_info().rss / 1e6)
 
     # Drawn near the closed route, nearly all are in reach, and that is the most work.
