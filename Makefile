@@ -32,6 +32,8 @@ $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "railhop needs Python 3.11 or later. Try: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing railhop and its libraries into .venv. This takes a minute or two."
-	$(BIN)/python -m pip install --constraint constraints.txt --editable '.[dev]' > .venv/install.log 2>&1 \
+	$(BIN)/python -m pip install --no-compile --constraint constraints.txt --editable '.[dev]' > .venv/install.log 2>&1 \
 		|| { tail -n 20 .venv/install.log; exit 1; }
+	@# pip would compile on one core. A library's file that does not compile is one that nothing imports.
+	$(BIN)/python -m compileall -q -j 0 -x '/tests/' .venv/lib pipeline >> .venv/install.log 2>&1 || true
 	touch $@

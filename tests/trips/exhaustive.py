@@ -22,6 +22,7 @@ class Exhaustive:
         self.range_km = study.drone.cruise_wh / study.drone.power_w * study.drone.speed_kmh
         hops = [(stops[a[0]], stops[b[0]]) for calls in trips.values() for a, b in pairwise(calls)]
         self.p_d = min((nearest_on(*hop, depot)[1] for hop in hops), key=lambda point: math.dist(point, depot))
+        self.passes_of_p_d = list(self.find_passes_of_p_d())
 
     def on_hop(self, trip, hop, point):
         """(position in calls, time, place) where this hop comes nearest to a point."""
@@ -35,7 +36,7 @@ class Exhaustive:
                 if boardable:
                     yield trip, position, leaves_s, self.stops[stop]
 
-    def passes_of_p_d(self):
+    def find_passes_of_p_d(self):
         for trip, calls in self.trips.items() if not self.study.stops_only else ():
             for hop in range(len(calls) - 1):
                 position, time_s, place = self.on_hop(trip, hop, self.p_d)
@@ -71,9 +72,7 @@ class Exhaustive:
                 if off > max(position, hop):
                     leavings.append((off_s, place))
             if goal == self.depot:
-                leavings += [
-                    (s, place) for own, off, s, place in self.passes_of_p_d() if own == trip and off > position
-                ]
+                leavings += [(s, place) for own, off, s, place in self.passes_of_p_d if own == trip and off > position]
             for off_s, place in leavings:
                 km = math.dist(place, goal)
                 found.add((remembered_s, off_s + km * self.s_per_km, flown_km + km))
@@ -88,7 +87,7 @@ class Exhaustive:
                 km = math.dist(point, place)
                 yield trip, position, on_s - study.margin_s - km * self.s_per_km, km
 
-        out = self.journeys(reached_from(self.depot, [*self.stop_boardings(), *self.passes_of_p_d()]), customer)
+        out = self.journeys(reached_from(self.depot, [*self.stop_boardings(), *self.passes_of_p_d]), customer)
         home = self.journeys(reached_from(customer, self.stop_boardings()), self.depot)
         out[:, 1] += drone.drop_s
         km = math.dist(self.depot, customer)
