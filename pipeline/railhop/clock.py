@@ -44,3 +44,8 @@ class Clock:
         windows = np.array([(self.seconds(opens, day), self.seconds(closes, day + overnight)) for day in days])
         windows = windows.clip(0, horizon_s)
         return windows[windows[:, 0] < windows[:, 1]]
+
+
+def clock_text(since_midnight_s: float) -> str:
+    minutes, seconds = divmod(round(since_midnight_s), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"

@@ -88,13 +88,13 @@ def find_customers(study: Study, timetable: Timetable, track: Track, closed: Clo
     return draw_customers(study.customers, study.drone, timetable.crs, track, closed)
 
 
-def prepare_scene(study: Study, timetable: Timetable | None = None) -> Scene:
-    """Do everything that comes before the table of trips, from the feed or from a timetable already built."""
+def prepare_scene(study: Study) -> Scene:
+    """Do everything that comes before the table of trips."""
     from railhop.customers.locate import locate_customers
     from railhop.customers.scene import Scene
     from railhop.route.build import build_timetable
 
-    timetable = timetable or build_timetable(select_trips(study, [load_feed(source) for source in study.feed]))
+    timetable = build_timetable(select_trips(study, [load_feed(source) for source in study.feed]))
     track, closed = build_route(study, timetable)
     customers = find_customers(study, timetable, track, closed)
     return Scene(timetable, track, closed, locate_customers(customers, timetable, track, closed))

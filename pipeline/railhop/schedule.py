@@ -25,6 +25,11 @@ class Schedule:
         return float(self.trips["return_s"].to_numpy().max(initial=0.0))
 
     @property
+    def unserved_by_reason(self) -> dict[str, int]:
+        reasons = self.outcomes["reason"]
+        return reasons[reasons != ""].value_counts().sort_index().to_dict()
+
+    @property
     def delivery_s(self) -> pd.Series:
         """The end of each trip's drop."""
         return self.steps[self.steps["kind"] == "drop"].set_index("trip")["end_s"]

@@ -1,7 +1,7 @@
 """The config as pydantic models: the one place for keys, units, defaults and limits."""
 
 import datetime as dt
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 
@@ -11,6 +11,8 @@ MOST_CUSTOMERS = 1_000_000
 MOST_DRONES = 10_000
 SECONDS_PER_HOUR = 3600
 SECONDS_PER_DAY = 86_400
+Side = Literal["flight_only", "closed_route", "network"]  # the ways of travelling that a report compares
+SIDES: tuple[Side, ...] = get_args(Side)
 SPELLINGS = {"file": "path", "url": "path", "sheet": "layer"}
 
 Text = Annotated[str, StringConstraints(min_length=1, strip_whitespace=True), BeforeValidator(as_text)]
@@ -166,9 +168,14 @@ class Drone(Settings):
         return self.takeoff_wh + self.landing_wh + self.drop_wh
 
     @property
+    def usable_wh(self) -> float:
+        """E0 - epsilon."""
+        return self.battery_wh - self.reserve_wh
+
+    @property
     def cruise_wh(self) -> float:
         """What one trip may spend on cruising."""
-        return self.battery_wh - self.reserve_wh - self.fixed_wh
+        return self.usable_wh - self.fixed_wh
 
     @property
     def range_m(self) -> float:

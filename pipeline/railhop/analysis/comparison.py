@@ -11,11 +11,10 @@ from railhop.errors import SettingError
 from railhop.planning import plan_study
 from railhop.schedule import Schedule
 from railhop.scheduler.limits import MOST_CUSTOMERS
-from railhop.study import Study
+from railhop.study import SIDES, Side, Study
 from railhop.table import Bools
-from railhop.trips.round_trips import RoundTrips, Side
+from railhop.trips.round_trips import RoundTrips
 
-SIDES: tuple[Side, ...] = ("flight_only", "closed_route", "network")
 # Flight alone reaches few, so the two ways of riding are also compared without it.
 GROUPS: dict[str, tuple[Side, ...]] = {"all_sides": SIDES, "by_rail": SIDES[1:]}
 
@@ -63,7 +62,7 @@ def _reach(schedule: Schedule) -> dict[str, Any]:
     return {
         "in_reach": int(reasons.isin(["", "horizon"]).sum()),
         "served": len(schedule.trips),
-        "unserved_by_reason": reasons[reasons != ""].value_counts().sort_index().to_dict(),
+        "unserved_by_reason": schedule.unserved_by_reason,
         "solver": schedule.solver,
     }
 
@@ -96,7 +95,7 @@ class _Replanner:
     def _measure(self, origin: str, schedule: Schedule, chosen: Bools) -> dict[str, Any]:
         trips = schedule.trips.assign(delivery_s=schedule.delivery_s)
         trips = trips[chosen[trips["customer"]]]
-        ready_s = self.scene.located.customers["ready_s"].fillna(0.0).clip(lower=0).to_numpy()[trips["customer"]]
+        ready_s = self.scene.located.ready_s[trips["customer"]]
         waited_s = trips["delivery_s"] - ready_s
         figures = {
             "makespan_s": trips["return_s"].max(),

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from railhop.clock import clock_text
+
 NOT_GIVEN = ["", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"]
 NULLABLE_TYPES = {"integer": "Int64", "floating": "float64", "mixed-integer-float": "float64", "boolean": "boolean"}
 
@@ -59,8 +61,3 @@ def _cell_text(cell: Any) -> str:
         case list() | dict():
             return json.dumps(cell, ensure_ascii=False, default=str)
     return str(cell)
-
-
-def clock_text(since_midnight_s: float) -> str:
-    minutes, seconds = divmod(round(since_midnight_s), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"

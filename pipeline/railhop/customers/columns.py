@@ -19,6 +19,7 @@ READY = ("ready", "readytime", "readyat")
 KG_PER_UNIT = {"kg": 1.0, "g": 0.001, "lb": 0.45359237, "lbs": 0.45359237}
 WEIGHT = (*(f"weight{unit}" for unit in KG_PER_UNIT), "weight")
 
+USER_PREFIX = "user:"  # keeps the other columns apart from ours
 HEADER_SEARCH_ROWS = 100
 
 

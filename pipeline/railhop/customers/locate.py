@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from railhop.clock import Clock
 from railhop.route.closed import ClosedRoutes
 from railhop.route.links import Track
-from railhop.route.nearest import nearest_of, nearest_on_track
+from railhop.route.nearest import nearest_on_track, nearest_stop
 from railhop.route.plane import flight_m, to_plane
 from railhop.route.timetable import Timetable
 from railhop.table import Floats
@@ -30,6 +29,11 @@ class Located:
     @property
     def xy(self) -> Floats:
         return self.customers[["x", "y"]].to_numpy()
+
+    @property
+    def ready_s(self) -> Floats:
+        """When each parcel may first leave: at the start, unless it is ready later."""
+        return np.maximum(self.customers["ready_s"].fillna(0.0).to_numpy(), 0.0)
 
     def from_depot(self, depot: int) -> pd.DataFrame:
         return self.distances[self.distances["depot"] == depot].reset_index(drop=True)
@@ -55,7 +59,7 @@ def measure(xy: Floats, track: Track, closed: ClosedRoutes, depot: int) -> pd.Da
     s_stop = np.full(len(xy), -1)
     p_xy = s_xy = np.full_like(xy, np.nan)
     if len(platforms) and len(segments) and len(xy):
-        s_stop = platforms[nearest_of(shapely.points(track.stop_xy[platforms]), xy)]
+        s_stop = nearest_stop(track, platforms, xy)
         s_xy = track.stop_xy[s_stop]
         p_xy = s_xy if closed.stops_only else nearest_on_track(segments, xy)
     return pd.DataFrame(

@@ -18,7 +18,6 @@ from railhop.customers.text_table import read_text_table
 from railhop.errors import SettingError, suggest
 from railhop.layers import LON_LAT, check_file, read_features
 
-USER_PREFIX = "user:"
 MAX_TABLE_BYTES = 250_000_000
 MAX_UNPACKED_WORKBOOK_BYTES = 1_000_000_000
 TEXT_SUFFIXES = {".csv", ".tsv", ".txt", ".psv", ".dat", ""}
@@ -157,7 +156,9 @@ def _other_columns(sheet: Sheet, used: set[int | None]) -> pd.DataFrame:
                 copy += 1
                 name = f"{typed}_{copy}"
             others[name] = storable(sheet.cells[column])
-    return pd.DataFrame({USER_PREFIX + name: values for name, values in others.items()}, index=sheet.cells.index)
+    return pd.DataFrame(
+        {columns.USER_PREFIX + name: values for name, values in others.items()}, index=sheet.cells.index
+    )
 
 
 def _finish(frame: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:

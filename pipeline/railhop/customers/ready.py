@@ -5,7 +5,8 @@ import re
 
 import pandas as pd
 
-from railhop.customers.cells import clock_text, given_text
+from railhop.clock import clock_text
+from railhop.customers.cells import given_text
 from railhop.customers.sheet import Sheet
 
 CLOCK = re.compile(

@@ -15,9 +15,8 @@ def trip_wh(drone: Drone, load_kg: Floats | float, out_m: Floats, back_m: Floats
 def spare_wh(distances: pd.DataFrame, drone: Drone, load_kg: Floats | float = 0.0) -> tuple[Floats, Floats]:
     """What the direct and the transit formula leave above the reserve. A point is in the zone where that is >= 0."""
     d_0, d_d, d_r, d_s = distances[["d_0_m", "d_d_m", "d_r_m", "d_s_m"]].to_numpy().T
-    usable_wh = drone.battery_wh - drone.reserve_wh
     transit_wh = np.nan_to_num(trip_wh(drone, load_kg, d_0 + d_r, d_s + d_0), nan=np.inf)
-    return usable_wh - trip_wh(drone, load_kg, d_d, d_d), usable_wh - transit_wh
+    return drone.usable_wh - trip_wh(drone, load_kg, d_d, d_d), drone.usable_wh - transit_wh
 
 
 def zones(distances: pd.DataFrame, drone: Drone, load_kg: Floats | float = 0.0) -> np.ndarray:

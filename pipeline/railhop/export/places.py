@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from railhop.customers.columns import USER_PREFIX
 from railhop.customers.scene import Scene
 from railhop.customers.zones import zones
 from railhop.export.files import DEGREE_DECIMALS, degrees, rounded, shapes_in_degrees
@@ -11,7 +12,6 @@ from railhop.export.timeline import Timeline
 from railhop.study import Study
 
 Layer = tuple[pd.DataFrame, np.ndarray]
-USER_PREFIX = "user:"
 
 
 def customer_layer(scene: Scene, study: Study, timeline: Timeline) -> Layer:

@@ -10,6 +10,7 @@ from railhop.customers.scene import Scene
 from railhop.customers.zones import zones
 from railhop.export.places import routes_in_use
 from railhop.export.timeline import Timeline
+from railhop.feed.choose import route_names
 from railhop.feed.repairs import some_of
 from railhop.feed.route_types import is_metro
 from railhop.study import SECONDS_PER_DAY, Study
@@ -28,7 +29,7 @@ ACTIVITY = {
 def summarise(name: str, scene: Scene, study: Study, timeline: Timeline) -> dict[str, Any]:
     schedule, trips, timetable, clock = timeline.schedule, timeline.trips, scene.timetable, timeline.clock
     reasons, makespan_s, bound_s = schedule.outcomes["reason"], schedule.makespan_s, schedule.lower_bound_s
-    ready_s = scene.located.customers["ready_s"].fillna(0.0).clip(lower=0).to_numpy()[schedule.trips["customer"]]
+    ready_s = scene.located.ready_s[schedule.trips["customer"]]
     waited_s = trips["delivery_s"] - ready_s
     return {
         "study": name,
@@ -41,7 +42,7 @@ def summarise(name: str, scene: Scene, study: Study, timeline: Timeline) -> dict
         "served": len(trips),
         "unserved": len(reasons) - len(trips),
         "served_by_scheme": {scheme: int((trips["scheme"] == scheme).sum()) for scheme in ("direct", "transit")},
-        "unserved_by_reason": reasons[reasons != ""].value_counts().sort_index().to_dict(),
+        "unserved_by_reason": schedule.unserved_by_reason,
         "makespan_s": round(makespan_s, 3),
         "finish": clock.wall_times([makespan_s])[0],
         "energy_wh": round(float(trips["energy_wh"].sum()), 3),
@@ -90,7 +91,7 @@ def _cautions(scene: Scene, study: Study) -> list[str]:
     routes = routes_in_use(scene, study)
     metro = routes[routes["route_type"].map(is_metro).astype(bool)]
     if len(metro) and not study.covered:
-        names = metro["route_short_name"].where(metro["route_short_name"] != "", metro["route_id"]).unique()
+        names = route_names(metro).unique()
         cautions.append(
             f"Metro routes are in use ({', '.join(names)}), and GTFS does not say where their tunnels are."
             " Without `covered`, drones may board and leave underground."

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from railhop.arrays import spread
 from railhop.errors import SettingError
 from railhop.feed import values
 from railhop.feed.repairs import Repairs
@@ -41,8 +42,8 @@ def departures(first_departure_s: pd.Series, headways: pd.DataFrame) -> pd.DataF
     windows = headways[headways["trip"].isin(first_departure_s.index)]
     counts = np.ceil((windows["end_s"] - windows["start_s"]) / windows["headway_s"]).to_numpy(np.int64)
     check_headway_runs(int(counts.sum()))
-    each = windows.iloc[np.repeat(np.arange(len(windows)), counts)]
-    nth = np.arange(len(each)) - np.repeat(counts.cumsum() - counts, counts)
+    window, nth = spread(counts)
+    each = windows.iloc[window]
     generated = pd.DataFrame({"trip": each["trip"], "start_s": each["start_s"] + nth * each["headway_s"]})
     timetabled = first_departure_s.drop(windows["trip"].unique()).astype(float).rename("start_s").reset_index()
     return pd.concat([timetabled, generated.drop_duplicates()], ignore_index=True)

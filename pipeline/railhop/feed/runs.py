@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from railhop.clock import clock_text
 from railhop.feed.calendars import runs_by_date
 from railhop.feed.headways import check_headway_runs, departures
 from railhop.feed.tables import Feed
@@ -95,5 +96,5 @@ def _origin(date: dt.date, zone: str) -> float:
 
 def _gtfs_times(times_s: pd.Series) -> pd.Series:
     codes, distinct = pd.factorize(times_s.astype(int))
-    written = [f"{time_s // 3600:02}:{time_s // 60 % 60:02}:{time_s % 60:02}" for time_s in distinct.tolist()]
+    written = [clock_text(time_s) for time_s in distinct.tolist()]
     return pd.Series(pd.array(written, dtype="str").take(codes))

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 import pandas as pd
 
+from railhop.arrays import group_starts
 from railhop.feed.service import Service
 from railhop.route.blocks import find_next_runs
 from railhop.route.patterns import find_patterns
@@ -19,7 +20,7 @@ def build_timetable(service: Service, projection: Projection | None = None) -> T
     projection = projection or project_service(service)
     stops = service.stops.assign(x=projection.stops["x"], y=projection.stops["y"])
     trip_of_call = service.calls["trip"].to_numpy()
-    call_bounds = np.searchsorted(trip_of_call, np.arange(len(service.trips) + 1))
+    call_bounds = group_starts(trip_of_call, len(service.trips))
     patterns = find_patterns(service, projection, call_bounds)
     first_pattern_call = np.searchsorted(patterns.calls["pattern"].to_numpy(), patterns.of_trip)
     pattern_call = np.arange(len(trip_of_call)) + (first_pattern_call - call_bounds[:-1])[trip_of_call]

@@ -12,7 +12,7 @@ from railhop.errors import SettingError
 from railhop.route.closed import ClosedRoutes
 from railhop.route.links import Track
 from railhop.route.moves import DEPOT, Moves, changes_between, least_flown, links_of, move_graph
-from railhop.route.nearest import nearest_of, nearest_on_track
+from railhop.route.nearest import nearest_on_track, nearest_stop
 from railhop.route.plane import flight_m, to_plane
 from railhop.route.sites import at_stations, passing_sites, stop_sites, with_flights
 from railhop.route.timetable import Timetable
@@ -61,7 +61,7 @@ def find_p_d(track: Track, depot_xy: Floats, *, stops_only: bool) -> tuple[Float
         p_d = np.full_like(depot_xy, np.nan)
         sites = [part.assign(owner=0) for part in sites]
     elif stops_only:
-        stop = platforms[nearest_of(shapely.points(track.stop_xy[platforms]), depot_xy)]
+        stop = nearest_stop(track, platforms, depot_xy)
         p_d = track.stop_xy[stop]
         sites = [at_stations(part, track.stops["station"].to_numpy()[stop]) for part in sites]
     else:

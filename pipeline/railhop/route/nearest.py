@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from railhop.route.links import segment_lines
+from railhop.route.links import Track, segment_lines
 from railhop.table import Floats, Ints
 
 
@@ -14,6 +14,10 @@ def nearest_of(candidates: np.ndarray, xy: Floats) -> Ints:
     first = np.full(len(xy), len(candidates))
     np.minimum.at(first, point, found)
     return first
+
+
+def nearest_stop(track: Track, stops: Ints, xy: Floats) -> Ints:
+    return stops[nearest_of(shapely.points(track.stop_xy[stops]), xy)]
 
 
 def nearest_on_track(segments: pd.DataFrame, xy: Floats) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from railhop.arrays import group_starts
 from railhop.route.plane import flight_m
 from railhop.route.timetable import Timetable
 from railhop.table import Floats
@@ -32,7 +33,7 @@ def distances_driven_m(timetable: Timetable, runs: ArrayLike, times_s: ArrayLike
     at_s = at_s - timetable.runs["offset_s"].to_numpy()[run_rows]
     arrival_s, departure_s = timetable.calls["arrival_s"].to_numpy(), timetable.calls["departure_s"].to_numpy()
     patterns, first = timetable.trips["pattern"].to_numpy()[trips], timetable.trips["first_call"].to_numpy()[trips]
-    pattern_bounds = np.searchsorted(timetable.pattern_calls["pattern"], np.arange(len(timetable.patterns) + 1))
+    pattern_bounds = group_starts(timetable.pattern_calls["pattern"], len(timetable.patterns))
     last = first + np.diff(pattern_bounds)[patterns] - 1
 
     reached, latest = first, last  # bisect, within each trip, for the last call that it has reached

@@ -23,11 +23,11 @@ def paid_m(from_xy: Floats, to_xy: Floats) -> Floats:
     return np.ceil(flight_m(from_xy, to_xy) * 1024) / 1024
 
 
-def with_flights(sites: list[pd.DataFrame], owner_xy: Floats, within_m: float = np.inf) -> pd.DataFrame:
+def with_flights(sites: list[pd.DataFrame], owner_xy: Floats) -> pd.DataFrame:
     """Join tables of sites, add the flights, and sort by owner."""
     joined = pd.concat([part[COLUMNS] for part in sites], ignore_index=True)
     joined["flight_m"] = paid_m(joined[["x", "y"]].to_numpy(), owner_xy[joined["owner"].to_numpy()])
-    return joined[joined["flight_m"] <= within_m].sort_values("owner", kind="stable", ignore_index=True)
+    return joined.sort_values("owner", kind="stable", ignore_index=True)
 
 
 def stop_sites(track: Track, in_use: Bools, *, boarding: bool) -> pd.DataFrame:

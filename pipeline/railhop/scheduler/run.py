@@ -42,8 +42,9 @@ def _improve(
     problem: Problem, fleet: Records, customers: Ints, to_the_end: bool, seed: int, budget: Budget
 ) -> tuple[Records, Bound, bool]:
     """Search; then, for one drone and few customers, go through the subsets: the best few of them, and perhaps all."""
-    trips, known = search(problem, fleet, customers, seed, replace(budget, progress=None) if to_the_end else budget)
-    optimal, quiet = known.is_met_by(trips), replace(budget, progress=None)
+    quiet = replace(budget, progress=None)
+    trips, known = search(problem, fleet, customers, seed, quiet if to_the_end else budget)
+    optimal = known.is_met_by(trips)
     if not optimal and len(fleet) == 1 and len(customers) <= MOST_MEMBERS and budget.iterations != 0:
         trips, optimal = exact(problem, fleet, customers, trips, quiet, BEAM_WIDTH)
     if not optimal and to_the_end:

@@ -77,7 +77,7 @@ class Offers:
         self.half_grids = [
             Grid.over(from_s, from_s + until_s, step_s, self.drone.range_m, levels) for from_s in (0.0, -until_s)
         ]
-        self.trip_grid = Grid.over(0, until_s, step_s, self.drone.battery_wh - self.drone.reserve_wh, levels)
+        self.trip_grid = Grid.over(0, until_s, step_s, self.drone.usable_wh, levels)
 
     @cached_property
     def site_records(self) -> list[np.ndarray]:
@@ -126,7 +126,7 @@ class Offers:
         return depot_s[kept], customer_s[kept], self.half_wh(customer, way, flown_m[kept])
 
     def trips(self, customer: int) -> Trips:
-        drone, usable_wh = self.drone, float(self.drone.battery_wh - self.drone.reserve_wh)  # one type, one kernel
+        drone, usable_wh = self.drone, float(self.drone.usable_wh)  # one type, one kernel
         if self.reach.spare_wh[customer] < 0:
             return np.empty(0), np.empty(0), np.empty(0)
         departure_s, reached_s, out_wh = self.best_halves(customer, 0)

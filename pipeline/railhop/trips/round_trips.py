@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from railhop.customers.scene import Scene
 from railhop.customers.zones import trip_wh
 from railhop.errors import SettingError
 from railhop.progress import progress_bar
-from railhop.study import SECONDS_PER_DAY, Study
+from railhop.study import SECONDS_PER_DAY, Side, Study
 from railhop.table import DIRECT, Bools, Floats, Ints, TripTable
 from railhop.trips.closed_route import closed_route_model
 from railhop.trips.fronts import unbeaten
@@ -20,8 +19,6 @@ from railhop.trips.journeys import Half, Place, Step, Tracer
 from railhop.trips.model import Model
 from railhop.trips.network import network_model
 from railhop.trips.offers import Offers, Reach, Search, Trips, search_both_ways
-
-Side = Literal["flight_only", "closed_route", "network"]
 
 MODELS: dict[Side, list[Callable[..., Model]]] = {
     "flight_only": [],
@@ -46,12 +43,12 @@ class RoundTrips:
         customers, drone = scene.located.customers, study.drone
         self.depots = range(len(scene.closed.depots))
         self.load_kg: Floats = customers["load_kg"].to_numpy()
-        self.ready_s: Floats = np.maximum(customers["ready_s"].fillna(0.0).to_numpy(), 0.0)
+        self.ready_s: Floats = scene.located.ready_s
         self.too_heavy: Bools = self.load_kg > (np.inf if drone.max_payload_kg is None else drone.max_payload_kg)
         self.d_d_m: Floats = scene.located.distances["d_d_m"].to_numpy().reshape(len(self.depots), len(customers))
         direct_wh = trip_wh(drone, self.load_kg, self.d_d_m, self.d_d_m)
         direct_s = 2 * self.d_d_m / drone.speed_m_per_s + drone.takeoff_s + drone.landing_s + drone.drop_s
-        flyable = (direct_wh <= drone.battery_wh - drone.reserve_wh) & ~self.too_heavy
+        flyable = (direct_wh <= drone.usable_wh) & ~self.too_heavy
         self.direct_s, self.direct_wh = np.where(flyable, direct_s, np.inf), np.where(flyable, direct_wh, np.inf)
         self.points = [scene.located.from_depot(depot) for depot in self.depots]
         route = (scene.timetable, scene.track, scene.closed)
@@ -66,7 +63,7 @@ class RoundTrips:
         """[depot, customer]: what the shortest way there and back leaves above the reserve, whatever the time."""
         customers = np.arange(self.customer_count) if customers is None else customers
         drone, d_d_m = self.study.drone, self.d_d_m[:, customers]
-        spare_wh = drone.battery_wh - drone.reserve_wh - trip_wh(drone, self.load_kg[customers], d_d_m, d_d_m)
+        spare_wh = drone.usable_wh - trip_wh(drone, self.load_kg[customers], d_d_m, d_d_m)
         for depot in self.depots:
             for model in self.models[depot]:
                 for batch in _batches(np.arange(len(customers))):

@@ -9,13 +9,12 @@ from typing import Any
 from railhop import __version__, slices
 from railhop.config import Config, sweep_points
 from railhop.sources import feed_key, feed_path, is_retrieved
-from railhop.study import Study
+from railhop.study import SIDES, Study
 from railhop.workflow.watching import digest, existing, fingerprint, paths_in
 
 RUNNER = "railhop.workflow.runner"
 # The settings go through standard input, which has no limit on its length.
 RUN_SCRIPT = "{params.command} {log:q} <<< {params.settings:q}"
-SIDES = ("flight_only", "closed_route", "network")
 
 
 class Jobs:
