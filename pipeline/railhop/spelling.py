@@ -4,6 +4,10 @@ import datetime as dt
 import re
 from typing import Any
 
+from pydantic import BaseModel
+
+SPELLINGS = {"file": "path", "url": "path", "sheet": "layer"}
+
 
 def as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float | dt.date) else value
@@ -54,11 +58,48 @@ def as_switch(value: Any) -> bool | None:
     )
 
 
-def flatten(nested: Any, prefix: str = "") -> Any:
+def _flatten(nested: Any, prefix: str = "") -> Any:
     """Turn {drone: {speed_kmh: x}} into {"drone.speed_kmh": x}."""
     if not isinstance(nested, dict):
         return nested
     flat: dict[str, Any] = {}
     for key, value in nested.items():
-        flat |= flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
+        flat |= _flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
     return flat
+
+
+def as_file(value: Any) -> Any:
+    """Let a bare path stand for {path: ...}."""
+    if isinstance(value, list):
+        raise ValueError("name one file here, not a list. Join the files into one first.")
+    if not isinstance(value, dict):
+        return value if value is None or isinstance(value, BaseModel) else {"path": str(value)}
+    named = {SPELLINGS.get(key, key): item for key, item in value.items()}
+    if "path" not in named and "." in str(named.get("layer")):  # "a layer" is often a file
+        named["path"] = named.pop("layer")
+    return named
+
+
+def as_optional_file(value: Any) -> Any:
+    return None if as_switch(value) is False else as_file(value)
+
+
+def as_customers(value: Any) -> Any:
+    if str(value).isdecimal():
+        raise ValueError(f"name a file, or write {{random: {value}}} to draw that many.")
+    return as_file(value)
+
+
+def as_pruning(value: Any) -> Any:
+    return {"time_step_s": 0} if as_switch(value) is False else {} if as_switch(value) else value
+
+
+def as_sweep(value: Any) -> Any:
+    return {key: as_list(values) for key, values in _flatten(value).items()} if isinstance(value, dict) else value
+
+
+def as_siting(value: Any) -> Any:
+    if (wanted := as_switch(value)) is not None:
+        return {} if wanted else None
+    names_a_file = isinstance(value, dict) and {"path", "file", "layer"} & set(value)
+    return {"candidates": value} if names_a_file or isinstance(value, str | list) else value

@@ -5,7 +5,19 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 
-from railhop.spelling import as_clock, as_date, as_list, as_switch, as_text, as_window, flatten
+from railhop.spelling import (
+    as_clock,
+    as_customers,
+    as_date,
+    as_file,
+    as_list,
+    as_optional_file,
+    as_pruning,
+    as_siting,
+    as_sweep,
+    as_text,
+    as_window,
+)
 
 MOST_CUSTOMERS = 1_000_000
 MOST_DRONES = 10_000
@@ -13,7 +25,6 @@ SECONDS_PER_HOUR = 3600
 SECONDS_PER_DAY = 86_400
 Side = Literal["flight_only", "closed_route", "network"]  # the ways of travelling that a report compares
 SIDES: tuple[Side, ...] = get_args(Side)
-SPELLINGS = {"file": "path", "url": "path", "sheet": "layer"}
 
 Text = Annotated[str, StringConstraints(min_length=1, strip_whitespace=True), BeforeValidator(as_text)]
 Texts = Annotated[list[Text], BeforeValidator(as_list, json_schema_input_type=list[str | int] | str | int)]
@@ -29,28 +40,6 @@ class Settings(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, validate_default=True
     )
-
-
-def _from_path(value: Any) -> Any:
-    """Let a bare path stand for {path: ...}."""
-    if isinstance(value, list):
-        raise ValueError("name one file here, not a list. Join the files into one first.")
-    if not isinstance(value, dict):
-        return value if value is None or isinstance(value, Settings) else {"path": str(value)}
-    named = {SPELLINGS.get(key, key): item for key, item in value.items()}
-    if "path" not in named and "." in str(named.get("layer")):  # "a layer" is often a file
-        named["path"] = named.pop("layer")
-    return named
-
-
-def _optional_path(value: Any) -> Any:
-    return None if as_switch(value) is False else _from_path(value)
-
-
-def _as_customers(value: Any) -> Any:
-    if str(value).isdecimal():
-        raise ValueError(f"name a file, or write {{random: {value}}} to draw that many.")
-    return _from_path(value)
 
 
 class FeedSource(Settings):
@@ -75,7 +64,7 @@ class Layer(Settings):
     """The CRS of coordinates that declare none, such as `EPSG:2154`."""
 
 
-LayerOrPath = Annotated[Layer, BeforeValidator(_from_path, json_schema_input_type=Layer | str)]
+LayerOrPath = Annotated[Layer, BeforeValidator(as_file, json_schema_input_type=Layer | str)]
 
 
 class Customers(Settings):
@@ -223,27 +212,12 @@ class Search(Settings):
     """Stop `search` or `exact` after this long. A run that stops so cannot be repeated exactly."""
 
 
-def _as_pruning(value: Any) -> Any:
-    return {"time_step_s": 0} if as_switch(value) is False else {} if as_switch(value) else value
-
-
-def _as_sweep(value: Any) -> Any:
-    return {key: as_list(values) for key, values in flatten(value).items()} if isinstance(value, dict) else value
-
-
 class Siting(Settings):
     candidates: LayerOrPath = Layer(path="stations")
     """A layer of candidate depots, or `stations` for every station of the selected routes."""
 
 
-def _as_siting(value: Any) -> Any:
-    if (wanted := as_switch(value)) is not None:
-        return {} if wanted else None
-    names_a_file = isinstance(value, dict) and {"path", "file", "layer"} & set(value)
-    return {"candidates": value} if names_a_file or isinstance(value, str | list) else value
-
-
-FeedOrPath = Annotated[FeedSource, BeforeValidator(_from_path, json_schema_input_type=FeedSource | str)]
+FeedOrPath = Annotated[FeedSource, BeforeValidator(as_file, json_schema_input_type=FeedSource | str)]
 
 
 class Study(Settings):
@@ -269,7 +243,7 @@ class Study(Settings):
     """Where the drones are based."""
     depots: Annotated[list[Depot], Field(min_length=1)] | None = None
     """Instead of `depot`, several. Each drone returns to its own."""
-    customers: Annotated[Customers, BeforeValidator(_as_customers, json_schema_input_type=Customers | str)]
+    customers: Annotated[Customers, BeforeValidator(as_customers, json_schema_input_type=Customers | str)]
     """A file, or a number to draw."""
     drone: Drone = Drone()
     """By default, the paper's drone."""
@@ -285,9 +259,9 @@ class Study(Settings):
     """`online` decides only from the orders that are ready by then."""
     operating_hours: Annotated[tuple[Clock, Clock] | None, BeforeValidator(as_window)] = None
     """Every trip leaves and returns within one day's window, which may span midnight. By default, all day."""
-    covered: Annotated[Covered | None, BeforeValidator(_optional_path, json_schema_input_type=Covered | str | None)] = (
-        None
-    )
+    covered: Annotated[
+        Covered | None, BeforeValidator(as_optional_file, json_schema_input_type=Covered | str | None)
+    ] = None
     """Tunnels and roofs, where a drone can neither board, leave nor change."""
     stops_only: bool = False
     """Never board or leave a moving vehicle."""
@@ -301,19 +275,19 @@ class Study(Settings):
     """Network: the longest flight between stations on a change."""
     leave_step_m: float | None = Field(None, ge=10)
     """Network: also try leaving the track at this spacing, besides at stops and at each stretch's nearest point."""
-    pruning: Annotated[Pruning, BeforeValidator(_as_pruning, json_schema_input_type=Pruning | Literal[False])] = (
+    pruning: Annotated[Pruning, BeforeValidator(as_pruning, json_schema_input_type=Pruning | Literal[False])] = (
         Pruning()
     )
     """Network: how the table of trips is thinned. `false`, or a step of 0, keeps every trip."""
     population: Annotated[
-        Population | None, BeforeValidator(_optional_path, json_schema_input_type=Population | str | None)
+        Population | None, BeforeValidator(as_optional_file, json_schema_input_type=Population | str | None)
     ] = None
     """People or addresses, for the share that each service area covers."""
     compare: bool = True
     """Also plan with flight only and with the other model, for the report."""
-    sweep: Annotated[dict[str, list[Any]], BeforeValidator(_as_sweep, json_schema_input_type=dict)] | None = None
+    sweep: Annotated[dict[str, list[Any]], BeforeValidator(as_sweep, json_schema_input_type=dict)] | None = None
     """Settings and their values, such as `drone.speed_kmh: [60, 90]`. Every combination is planned."""
-    siting: Annotated[Siting | None, BeforeValidator(_as_siting, json_schema_input_type=Siting | str | None)] = None
+    siting: Annotated[Siting | None, BeforeValidator(as_siting, json_schema_input_type=Siting | str | None)] = None
     """Rank candidate depots."""
 
     @property
