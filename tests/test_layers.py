@@ -1,5 +1,6 @@
 import json
 import zipfile
+from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 import shapely
 
 from railhop import layers
+from railhop.customers.read import read_customers
 from railhop.errors import SettingError
 from railhop.layers import read_layer
 
@@ -113,3 +115,11 @@ def test_more_features_than_the_limit_are_refused(tmp_path, monkeypatch):
     pd.concat([tunnel(), tunnel()]).to_file(tmp_path / "a.gpkg")
     with pytest.raises(SettingError, match="has 2 features, and the limit is 1"):
         read_layer(tmp_path / "a.gpkg", key="area")
+
+
+def test_a_path_may_start_at_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    tunnel().to_file(tmp_path / "a.gpkg")
+    assert_is_the_tunnel(read_layer(Path("~/a.gpkg"), key="covered"))
+    (tmp_path / "orders.csv").write_text("id,lon,lat\nA,3,4\n")
+    assert read_customers(Path("~/orders.csv"))["lat"].tolist() == [4]

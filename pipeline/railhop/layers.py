@@ -34,7 +34,7 @@ class Layer(NamedTuple):
 
 def read_layer(path: Path, *, key: str, layer: str | None = None, crs: str | None = None) -> GeoDataFrame:
     """Return the features that have a geometry: valid, flat, and in WGS 84 longitude and latitude."""
-    features = read_features(path, key=key, layer=layer, crs=crs)
+    features = read_features(path.expanduser(), key=key, layer=layer, crs=crs)
     features = features[~(features.geometry.isna() | features.geometry.is_empty)].to_crs(LON_LAT)
     off_earth = ~(features.bounds.abs() <= [360, 90, 360, 90]).all(axis=1)
     if off_earth.any():

@@ -75,7 +75,7 @@ def read_customer_file(study: Study) -> pd.DataFrame:
     from railhop.customers.read import read_customers
 
     given, depot = study.customers, study.bases[0]
-    path = Path(given.path or "").expanduser()
+    path = Path(given.path or "")
     return read_customers(path, crs=given.crs, layer=given.layer, encoding=given.encoding, near=(depot.lon, depot.lat))
 
 

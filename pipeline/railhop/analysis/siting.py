@@ -49,7 +49,7 @@ def rank_depots(scene: Scene, study: Study, threads: int = 2) -> pd.DataFrame:
 def _candidates(scene: Scene, study: Study) -> pd.DataFrame:
     given, depot = (study.siting or Siting()).candidates, study.bases[0]
     if given.path != EVERY_STATION:
-        path, near = Path(given.path).expanduser(), (depot.lon, depot.lat)
+        path, near = Path(given.path), (depot.lon, depot.lat)
         places = read_places(path, key="siting.candidates", crs=given.crs, layer=given.layer, near=near)
         return pd.DataFrame(places[["id", "lon", "lat"]])
     stops = scene.timetable.stops

@@ -81,7 +81,7 @@ def read_places(
 
 
 def _open(path: Path, key: str, crs: str | None, layer: str | None, encoding: str | None) -> tuple[Sheet, Points]:
-    suffix = path.suffix.lower()
+    path, suffix = path.expanduser(), path.suffix.lower()
     if encoding is not None:
         _check_encoding(encoding, key)
     if suffix in OTHER_SPREADSHEET_SUFFIXES:
