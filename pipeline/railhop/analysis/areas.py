@@ -20,10 +20,11 @@ from railhop.route.plane import flight_m, scale, to_lon_lat, to_plane
 from railhop.route.timetable import Timetable
 from railhop.study import SECONDS_PER_DAY, Study
 from railhop.table import Floats
+from railhop.trips.closed_route import closed_route_model
 from railhop.trips.model import Model
 from railhop.trips.network import network_model
 from railhop.trips.offers import Offers, Reach, search_both_ways
-from railhop.trips.round_trips import BATCH, MODELS
+from railhop.trips.round_trips import BATCH
 
 CELLS_PER_RANGE = 50
 BAND_MINUTES = (1, 2, 5, 10, 15, 20, 30, 60, 120, 240, 480)
@@ -52,7 +53,9 @@ def service_areas(timetable: Timetable, track: Track, closed: ClosedRoutes, stud
     rows = [(name, LABELS[name], np.nan, cell_m, shape) for name, (shape, cell_m) in found.items()]
 
     reach = found["A1"][0] | found["network" if study.model == "network" else "A2"][0]
-    models = [[make(timetable, track, closed, depot, study) for make in MODELS[study.model]] for depot in depots]
+    models = [[closed_route_model(timetable, track, closed, depot, study)] for depot in depots]
+    if study.model == "network":
+        models = [[*of_depot, network] for of_depot, network in zip(models, networks, strict=True)]
     rows += _time_bands(partial(_delivery_minutes, models, closed, study), reach)
 
     areas = pd.DataFrame(
@@ -144,7 +147,7 @@ def _population(study: Study, crs: str, areas: np.ndarray) -> tuple[Floats, Floa
 
     given, depot = study.population, study.bases[0]
     places = read_places(
-        Path(given.path).expanduser(),
+        Path(given.path),
         key="population",
         crs=given.crs,
         layer=given.layer,

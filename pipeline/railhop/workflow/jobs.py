@@ -4,6 +4,7 @@ import json
 import shlex
 import sys
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 from railhop import __version__, slices
@@ -20,10 +21,14 @@ RUN_SCRIPT = "{params.command} {log:q} <<< {params.settings:q}"
 class Jobs:
     def __init__(self, config: Config) -> None:
         self.studies, self.refused = config.studies, config.refused
-        self.points = {
+        self.sources = {feed_key(source): source for study in self.studies.values() for source in study.feed}
+
+    @cached_property
+    def points(self) -> dict[str, dict[str, Study]]:
+        """Each study's sweep, which only that target needs."""
+        return {
             name: {_point_name(point): point for point in sweep_points(study)} for name, study in self.studies.items()
         }
-        self.sources = {feed_key(source): source for study in self.studies.values() for source in study.feed}
 
     def missing_feeds(self) -> str:
         """A pattern for the feeds to retrieve. No rule claims a file that is there, which may be the user's own."""
