@@ -10,7 +10,7 @@ from railhop.config import parse_config, parse_study, read_config, with_changes
 from railhop.planning import plan_study
 from railhop.prepare import prepare_scene
 from railhop.trips.round_trips import RoundTrips
-from tests.shared_data import REAL_FEEDS, SHARED, needs_shared
+from tests.shared_data import REAL_FEEDS, ROOT, SHARED, needs_shared
 from tests.towns import features
 
 pytestmark = needs_shared
@@ -60,3 +60,11 @@ def test_both_models_ride_and_can_be_flown_and_the_network_is_never_worse(tmp_pa
         )
     assert scores[1] <= scores[0]
     assert in_reach[1][in_reach[0]].all()
+
+
+def test_the_caltrain_example_uses_both_schemes(tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    example = parse_config(read_config(ROOT / "config/config.yaml")).studies["caltrain"]
+    summary = run_study(with_changes(example, {"feed": str(REAL_FEEDS["caltrain-2017"].path)}), tmp_path)
+    assert summary["served_by_scheme"]["direct"] > 0
+    assert summary["served_by_scheme"]["transit"] > 0
