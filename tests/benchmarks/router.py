@@ -94,8 +94,9 @@ class Railhop:
     def arrival_min(self, on_links, query):
         best_s = np.inf
         for link in self.links_into[query.destination]:
-            rows = slice(on_links.first[link], on_links.first[link + 1])
-            best_s = on_links.end_s[rows].min(initial=best_s, where=on_links.depot_s[rows] >= 60 * query.leave_min)
+            low, high = on_links.first_passage[link : link + 2]
+            latest_s = on_links.depot_s[on_links.first_label[low + 1 : high + 1] - 1]  # of each passage
+            best_s = on_links.end_s[low:high].min(initial=best_s, where=latest_s >= 60 * query.leave_min)
         return best_s / 60 if best_s / 60 <= query.leave_min + LONGEST_MIN else np.inf
 
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from railhop.core.kernels import kernel
 from railhop.core.table import Floats
-from railhop.trips.pairing.halves import Way, at_customer_s, labels_between
+from railhop.trips.pairing.halves import Way, at_customer_s
 from railhop.trips.pairing.offers import Offers
+from railhop.trips.scan.link_labels import labels_of, passages_between
 from railhop.trips.steps import MATCH, Docking, Half, RideMaker
 
 FLOWN = -1  # stands for the label of a half that is flown all the way
@@ -19,13 +20,13 @@ def retrace(offers: Offers, maker: RideMaker, rows: Floats) -> list[list[Half] |
 
     Of several it is the one that delivers first, and then the one with the fewest rides.
     """
-    outs, homes = (np.empty(way.most_labels() + 1, MATCHED) for way in offers.ways)
+    outs, homes = (np.empty(way.most_labels + 1, MATCHED) for way in offers.ways)
     best, found = np.empty(2, MATCHED), []
-    scans = [(profile.labels, profile.label_row) for profile in offers.scan.profiles]
+    scans = [profile.labels for profile in offers.scan.profiles]
     for customer, (departure_s, return_s, energy_wh) in enumerate(rows.tolist()):
-        out_count = _list_leaving(offers.out, *scans[0], customer, departure_s, return_s, outs)
+        out_count = _list_leaving(offers.out, scans[0], customer, departure_s, return_s, outs)
         outs[0]["customer_s"] -= offers.spared_s
-        home_count = _list_leaving(offers.home, *scans[1], customer, -return_s, offers.spared_s - departure_s, homes)
+        home_count = _list_leaving(offers.home, scans[1], customer, -return_s, offers.spared_s - departure_s, homes)
         fits = _choose(outs[:out_count], homes[:home_count], float(offers.drone.drop_s), energy_wh, best)
         found.append([_half(offers, maker, way, customer, *best[way].item()[:2]) for way in (0, 1)] if fits else None)
     return found
@@ -33,26 +34,28 @@ def retrace(offers: Offers, maker: RideMaker, rows: Floats) -> list[list[Half] |
 
 @kernel
 def _list_leaving(
-    way: Way,
-    scanned: np.ndarray,
-    label_row: np.ndarray,
-    customer: int,
-    depot_s: float,
-    until_s: float,
-    halves: np.ndarray,
+    way: Way, scanned: np.ndarray, customer: int, depot_s: float, until_s: float, halves: np.ndarray
 ) -> int:
     """List the halves that leave the depot at a time, and count them. Flying all the way comes first."""
     labels, egresses, wh_per_m, half = way.labels, way.egresses, way.wh_per_m[customer], halves[0]
     half.label, half.customer_s, half.boardings = FLOWN, depot_s + way.flying_s[customer], 0
     half.energy_wh, count = way.flying_m[customer] * wh_per_m + way.fixed_wh, 1
-    for site in range(way.first_egress[customer], way.first_egress[customer + 1]):
-        begin, end = labels_between(labels, egresses.link[site], depot_s - MATCH, until_s + MATCH)
-        for label in range(begin, end):
-            if abs(labels.depot_s[label] - depot_s) <= MATCH:
-                half, metres = halves[count], labels.flown_m[label] + egresses.air_m[site]
-                half.label, half.site, half.customer_s = label, site, at_customer_s(labels, egresses, label, site)
-                half.energy_wh, half.boardings = metres * wh_per_m + way.fixed_wh, scanned[label_row[label]].changes + 1
-                count += half.customer_s <= until_s + MATCH and metres <= way.most_m[customer]
+    for site in range(np.uint64(way.first_egress[customer]), np.uint64(way.first_egress[customer + 1])):
+        begin, end = passages_between(labels, egresses.link[site], depot_s - MATCH, until_s + MATCH)
+        for passage in range(begin, end):
+            time_s = at_customer_s(labels, egresses, passage, site)
+            if time_s > until_s + MATCH:
+                continue
+            low, high = labels_of(labels, passage)
+            for label in range(low, high):
+                metres = labels.flown_m[label] + egresses.air_m[site]
+                if metres > way.most_m[customer]:
+                    break
+                if abs(labels.depot_s[label] - depot_s) <= MATCH:
+                    half, count = halves[count], count + 1
+                    half.label, half.site, half.customer_s = label, site, time_s
+                    half.energy_wh = metres * wh_per_m + way.fixed_wh
+                    half.boardings = scanned[labels.row[label]].changes + 1
     return count
 
 

@@ -65,19 +65,23 @@ class Offers:
 
         A level is an equal share of the battery's cruising charge. A half leaves enough for the other way.
         """
-        quickest_s, until_s = np.full((len(self.reach.spare_wh), levels), np.inf), 0 if way else self.scan.until_s
-        find_quickest_halves(self.ways[way], float(until_s), levels / self.drone.cruise_wh, quickest_s)
+        quickest_s, until_s = np.full((len(self.reach.spare_wh), levels), np.inf), float(self.scan.until_s)
+        times_s = (-until_s, 0.0) if way else (0.0, until_s)
+        find_quickest_halves(self.ways[way], *times_s, levels / self.drone.cruise_wh, quickest_s)
         return quickest_s
 
     def _way(self, way: int) -> Way:
         drone, reach, until_s = self.drone, self.reach, self.scan.until_s
         from_s = -until_s if way else 0.0
+        labels, sites, count = self.scan.profiles[way].on_links, self.sites[way], len(reach.spare_wh)
+        label_counts = np.diff(labels.first_label[labels.first_passage])[sites["link"]]
         return Way(
-            labels=self.scan.profiles[way].on_links,
-            egresses=Egresses.of(self.sites[way], self.scan.model.track, self.study, way),
+            labels=labels,
+            egresses=Egresses.of(sites, self.scan.model.track, self.study, way),
             fixed_wh=float(0 if way else drone.fixed_wh),
             grid=Thinning.over(from_s, from_s + until_s, self._step_s, drone.range_m, self.study.pruning.energy_levels),
-            first_egress=group_starts(self.sites[way]["owner"], len(reach.spare_wh)),
+            most_labels=int(np.bincount(sites["owner"], label_counts).max(initial=0)),
+            first_egress=group_starts(sites["owner"], count),
             most_m=reach.most_m[way],
             flying_m=reach.flying_m[way],
             flying_s=reach.direct_m[way] / drone.speed_m_per_s + (drone.landing_s if way else drone.takeoff_s),

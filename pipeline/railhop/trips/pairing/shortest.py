@@ -11,9 +11,9 @@ from railhop.core.table import Floats, Ints
 from railhop.settings.study import Study
 from railhop.trips.models.model import Model
 from railhop.trips.models.site_records import customer_site_records
-from railhop.trips.pairing.halves import Egresses, at_customer_s, first_from
+from railhop.trips.pairing.halves import Egresses, at_customer_s
 from railhop.trips.pairing.offers import ModelScan
-from railhop.trips.scan.profile import LinkLabels
+from railhop.trips.scan.link_labels import LinkLabels, first_from, labels_of
 from railhop.trips.steps import MATCH
 
 LEVELS = 32
@@ -104,10 +104,12 @@ def _closes_s(windows_s: Floats, departure_s: float) -> float:
 @kernel
 def _fill_leads(labels: LinkLabels, level_m: float, lead_s: Floats, hop_s: Floats) -> None:
     for link in range(len(hop_s)):
-        for label in range(labels.first[link], labels.first[link + 1]):
-            level = min(int(labels.flown_m[label] / level_m), LEVELS - 1)
-            lead_s[link, level] = min(lead_s[link, level], labels.start_s[label] - labels.depot_s[label])
-            hop_s[link] = min(hop_s[link], labels.end_s[label] - labels.start_s[label])
+        for passage in range(labels.first_passage[link], labels.first_passage[link + 1]):
+            hop_s[link] = min(hop_s[link], labels.end_s[passage] - labels.start_s[passage])
+            low, high = labels_of(labels, passage)
+            for label in range(low, high):
+                level = min(int(labels.flown_m[label] / level_m), LEVELS - 1)
+                lead_s[link, level] = min(lead_s[link, level], labels.start_s[passage] - labels.depot_s[label])
 
 
 @inner_kernel
@@ -166,12 +168,16 @@ def _first_return_s(home: _Way, site: int, from_s: float, most_m: float, before_
     lead_s, latest_s = _at_level(home, home.lead_s[link], most_m), -from_s - _last_part_s(home, site) + MATCH
     if lead_s - latest_s >= before_s:
         return before_s
-    after = first_from(labels.start_s, labels.first[link], labels.first[link + 1], latest_s)
-    for label in range(after - 1, labels.first[link] - 1, -1):
-        if lead_s - labels.start_s[label] >= before_s:
+    after = first_from(labels.start_s, labels.first_passage[link], labels.first_passage[link + 1], latest_s)
+    for passage in range(after - 1, labels.first_passage[link] - 1, -1):
+        if lead_s - labels.start_s[passage] >= before_s:
             break
-        if labels.flown_m[label] <= most_m and at_customer_s(labels, home.sites, label, site) <= -from_s:
-            before_s = min(before_s, -labels.depot_s[label])
+        if at_customer_s(labels, home.sites, passage, site) <= -from_s:
+            low, high = labels_of(labels, passage)
+            for label in range(low, high):
+                if labels.flown_m[label] > most_m:
+                    break
+                before_s = min(before_s, -labels.depot_s[label])
     return before_s
 
 
@@ -183,9 +189,12 @@ def _flying_out_s(out: _Way, home: _Way, site: int, customer: int, limits: _Limi
     most_m = left_wh / home.wh_per_m[customer] - home.sites.air_m[site]
     if out_s + _last_part_s(home, site) + _at_level(home, home.lead_s[link], most_m) >= best_s:
         return best_s
-    for label in range(labels.first[link], labels.first[link + 1]):
-        if labels.flown_m[label] <= most_m:
-            left_s = min(-at_customer_s(labels, home.sites, label, site), limits.due_s[customer]) - out_s
+    for passage in range(labels.first_passage[link], labels.first_passage[link + 1]):
+        left_s = min(-at_customer_s(labels, home.sites, passage, site), limits.due_s[customer]) - out_s
+        low, high = labels_of(labels, passage)
+        for label in range(low, high):
+            if labels.flown_m[label] > most_m:
+                break
             back_s = -labels.depot_s[label]
             if back_s - left_s < best_s and left_s >= limits.from_s[customer]:
                 best_s = back_s - left_s if back_s <= _closes_s(limits.windows_s, left_s) else best_s
@@ -196,24 +205,27 @@ def _flying_out_s(out: _Way, home: _Way, site: int, customer: int, limits: _Limi
 def _riding_out_s(out: _Way, home: _Way, site: int, homes: int, customer: int, limits: _Limits, best_s: float) -> float:
     """The shortest sortie that rides out to a site, and flies home or rides from a listed one; or else `best_s`."""
     labels, link = out.labels, out.sites.link[site]
-    for label in range(labels.first[link], labels.first[link + 1]):
-        left_wh = limits.most_wh - (labels.flown_m[label] + out.sites.air_m[site]) * out.wh_per_m[customer]
-        left_s, most_m = labels.depot_s[label], left_wh / home.wh_per_m[customer]
-        dropped_s = at_customer_s(labels, out.sites, label, site) + limits.drop_s
-        if dropped_s - left_s + _at_level(home, home.half_s, most_m) >= best_s:
-            continue
-        if left_s < limits.from_s[customer] or dropped_s > limits.due_s[customer]:
-            continue
-        closes_s = _closes_s(limits.windows_s, left_s)
-        limit_s = min(left_s + best_s - MATCH, closes_s + 1)
-        back_s = min(dropped_s + home.flying_s[customer] if home.flying_m[customer] <= most_m else np.inf, limit_s)
-        for place in range(homes):
-            if left_s + limits.drop_s + home.listed_s[place] >= back_s:
+    for passage in range(labels.first_passage[link], labels.first_passage[link + 1]):
+        dropped_s = at_customer_s(labels, out.sites, passage, site) + limits.drop_s
+        low, high = labels_of(labels, passage)
+        for label in range(low, high):
+            left_wh = limits.most_wh - (labels.flown_m[label] + out.sites.air_m[site]) * out.wh_per_m[customer]
+            left_s, most_m = labels.depot_s[label], left_wh / home.wh_per_m[customer]
+            if most_m < 0 or dropped_s > limits.due_s[customer]:
                 break
-            other = home.listed[place]
-            back_s = _first_return_s(home, other, dropped_s, most_m - home.sites.air_m[other], back_s)
-        if back_s < limit_s and back_s <= closes_s:
-            best_s = back_s - left_s
+            if dropped_s - left_s + _at_level(home, home.half_s, most_m) >= best_s or left_s < limits.from_s[customer]:
+                continue
+            closes_s = _closes_s(limits.windows_s, left_s)
+            limit_s = min(left_s + best_s - MATCH, closes_s + 1)
+            flown_s = dropped_s + home.flying_s[customer] if home.flying_m[customer] <= most_m else np.inf
+            back_s = min(flown_s, limit_s)
+            for place in range(homes):
+                if left_s + limits.drop_s + home.listed_s[place] >= back_s:
+                    break
+                other = home.listed[place]
+                back_s = _first_return_s(home, other, dropped_s, most_m - home.sites.air_m[other], back_s)
+            if back_s < limit_s and back_s <= closes_s:
+                best_s = back_s - left_s
     return best_s
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railhop.core.kernels import inner_kernel, kernel
-from railhop.core.table import Bools, Floats, Ints
+from railhop.core.table import Floats, Ints
 
 # `previous` is the label on the connection before, or -1 - n for a drone that came from the depot through access
 # point n.
@@ -43,7 +43,7 @@ class Network(NamedTuple):
 
 
 @inner_kernel
-def _merge(first: np.ndarray, second: np.ndarray, merged: np.ndarray, latest_s: Floats) -> int:
+def merge_bags(first: np.ndarray, second: np.ndarray, merged: np.ndarray, latest_s: Floats) -> int:
     """Merge two bags, and return the size. `latest_s` has an entry for each number of changes that is told apart."""
     for level in range(len(latest_s)):
         latest_s[level] = -np.inf
@@ -134,7 +134,7 @@ def scan_from(
                 size = _carry(
                     labels, low, high, access_fraction, clear, flown_m, one_change, most_m, most_changes, carried
                 )
-                stop_sizes[stop] = _merge(waiting[: stop_sizes[stop]], carried[:size], merged, latest_s)
+                stop_sizes[stop] = merge_bags(waiting[: stop_sizes[stop]], carried[:size], merged, latest_s)
                 for row in range(stop_sizes[stop]):
                     waiting[row] = merged[row]
                 next_arrival[change] += 1
@@ -148,7 +148,7 @@ def scan_from(
         size = _carry(
             labels, low, high, access_fraction, clear_from[link_of[before]], 0.0, stay, most_m, most_changes, carried
         )
-        top = base + _merge(carried[:size], waiting[:boarding], labels[base:], latest_s)
+        top = base + merge_bags(carried[:size], waiting[:boarding], labels[base:], latest_s)
 
         # A drone that boards part of the way along cannot beat one that may leave before there, so none is dropped.
         for access in range(net.first_access[link], net.first_access[link + 1]):
@@ -163,48 +163,3 @@ def scan_from(
                 top += 1
         first_label[now + 1] = top
     return len(link_of), 0
-
-
-def mark_non_dominated(net: Network, group: Ints, labels: np.ndarray, first_label: Ints, room: int) -> Bools:
-    """Mark the labels that no label on an earlier connection of the same group dominates."""
-    useful, by_group = np.zeros(len(labels), dtype=np.bool_), np.argsort(group, kind="stable")
-    seen, carried, merged = np.empty((3, room), dtype=LABEL)
-    _mark(
-        group, net.end_s, net.access_fraction, by_group, labels, first_label, seen, carried, merged, np.empty(1), useful
-    )
-    return useful
-
-
-@kernel
-def _mark(
-    group_of: Ints,
-    end_s: Floats,
-    access_fraction: Floats,
-    by_group: Ints,
-    labels: np.ndarray,
-    first_label: Ints,
-    seen: np.ndarray,
-    carried: np.ndarray,
-    merged: np.ndarray,
-    latest_s: Floats,
-    useful: Bools,
-) -> None:
-    size, group, last_end_s = 0, -1, -np.inf
-    for now in by_group:
-        low, high = first_label[now], first_label[now + 1]
-        # Start afresh after an overtaking: the vehicles before are no longer earlier everywhere.
-        if group_of[now] != group or end_s[now] < last_end_s or size + high - low > len(seen):
-            size, group = 0, group_of[now]
-        last_end_s = end_s[now]
-        count = 0
-        for row in range(low, high):
-            if labels[row].previous < 0 and access_fraction[-1 - labels[row].previous] > 0:
-                useful[row] = True
-            else:
-                carried[count] = labels[row]
-                carried[count].previous, carried[count].changes = row, 0
-                count += 1
-        size = _merge(seen[:size], carried[:count], merged, latest_s)
-        for row in range(size):
-            seen[row] = merged[row]
-            useful[merged[row].previous] = True

@@ -1,37 +1,25 @@
-"""ModelScan the timetable once for a depot: every best way out to each link, or home from it.
+"""Scan the timetable once for a depot: every best way out to each link, or home from it.
 
 The way home is the way out with time reversed. There, every time is negated and every link is driven backwards.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from railhop.core.arrays import group_starts, spread
-from railhop.core.table import Floats, Ints
+from railhop.core.arrays import group_starts
+from railhop.core.table import Ints
 from railhop.route.links import Track
 from railhop.route.moves import Moves
 from railhop.settings.study import Study
 from railhop.trips.models.flights import least_hop_s
 from railhop.trips.scan.connections import Connections
-from railhop.trips.scan.labels import LABEL, UNLIMITED, Network, mark_non_dominated, scan_from
+from railhop.trips.scan.labels import LABEL, UNLIMITED, Network, scan_from
+from railhop.trips.scan.link_labels import LinkLabels, labels_by_link
 
 FIRST_BAG_ROOM = 64
 FIRST_LABELS_PER_CONNECTION = 4
-
-
-class LinkLabels(NamedTuple):
-    """The labels worth leaving a vehicle with, by link and then by time."""
-
-    first: Ints  # by link
-    depot_s: Floats
-    flown_m: Floats
-    start_s: Floats  # of their connection
-    end_s: Floats
-    boarded_at: Floats  # the fraction of the link
-    longest_s: float  # of any connection
 
 
 @dataclass(frozen=True)
@@ -40,7 +28,6 @@ class Profile:
 
     homeward: bool
     on_links: LinkLabels
-    label_row: Ints
     labels: np.ndarray
     first_label: Ints  # by connection, in the scan's order
     scan_order: Ints  # the rows of `Connections`, in that order
@@ -48,7 +35,7 @@ class Profile:
 
     def trace(self, label: int) -> tuple[int, Ints, np.ndarray]:
         """Return a row of `on_links`'s access point, and its connections and labels in the order of real time."""
-        rows, previous = [int(self.label_row[label])], self.labels["previous"]
+        rows, previous = [int(self.on_links.row[label])], self.labels["previous"]
         while previous[rows[-1]] >= 0:
             rows.append(int(previous[rows[-1]]))
         access = -1 - int(previous[rows[-1]])
@@ -67,29 +54,8 @@ def scan_timetable(
     accesses = accesses[accesses["air_m"] <= study.drone.range_m].sort_values("link", kind="stable", ignore_index=True)
     network, scan_order = _network(connections, track, moves, accesses, study, until_s, homeward)
     labels, first_label, bag_room = _scan(network, len(track.stops))
-
-    by_link = np.argsort(network.link, kind="stable")
-    # An earlier vehicle is of no use between stops if it is too fast to dock with.
-    too_fast = network.end_s - network.start_s < least_hop_s(track, study.drone)[network.link]
-    useful = mark_non_dominated(network, 2 * network.link + too_fast, labels, first_label, 4 * bag_room)
-    useful_rows = np.flatnonzero(useful)
-    first_useful = np.searchsorted(useful_rows, first_label)
-    position, place = spread(np.diff(first_useful)[by_link])
-    connection = by_link[position]
-    row = useful_rows[first_useful[connection] + place]
-    access = np.maximum(-labels["previous"][row], 0)
-    on_links = LinkLabels(
-        first=group_starts(network.link[connection], len(track.links)),
-        depot_s=labels["depot_s"][row],
-        flown_m=labels["flown_m"][row],
-        start_s=network.start_s[connection],
-        end_s=network.end_s[connection],
-        boarded_at=np.append(0.0, network.access_fraction)[access],
-        longest_s=float(np.max(network.end_s - network.start_s, initial=0.0)),
-    )
-    return Profile(
-        homeward, on_links, row, labels, first_label, scan_order, np.asarray(accesses.to_records(index=False))
-    )
+    on_links = labels_by_link(network, labels, first_label, least_hop_s(track, study.drone), 4 * bag_room)
+    return Profile(homeward, on_links, labels, first_label, scan_order, np.asarray(accesses.to_records(index=False)))
 
 
 def _scan(network: Network, stop_count: int) -> tuple[np.ndarray, Ints, int]:
@@ -105,7 +71,8 @@ def _scan(network: Network, stop_count: int) -> tuple[np.ndarray, Ints, int]:
             done, network, labels, first_label, stop_bags, stop_sizes, next_arrival, carried, merged, latest_s
         )
         if done == count:
-            return labels[: first_label[-1]], first_label, stop_bags.shape[1]
+            labels.resize(first_label[-1], refcheck=False)
+            return labels, first_label, stop_bags.shape[1]
         if needed > stop_bags.shape[1]:
             stop_bags = np.hstack([stop_bags, stop_bags])
         else:
