@@ -129,6 +129,39 @@ def test_a_study_replaces_the_defaults_that_rival_its_own_settings():
     assert (studies["bare"].customers.random, studies["bare"].fleet) == (5, [4])
 
 
+FIGURES = {"mean_s": 50, "sd_s": 100}
+
+
+@pytest.mark.parametrize(
+    ("key", "default", "own", "meant"),
+    [
+        ("delays", "seen.csv", {"days": 20}, {"path": "seen.csv", "days": 20}),
+        ("delays", "seen.csv", FIGURES, FIGURES),
+        ("delays", {"path": "seen.csv", "days": 20}, FIGURES, FIGURES | {"days": 20}),
+        ("delays", FIGURES, {"path": "seen.csv"}, "seen.csv"),
+        ("platforms", {"stops": ["A"], "most": 1}, {"path": "pads.gpkg"}, {"path": "pads.gpkg", "most": 1}),
+        ("platforms", {"path": "pads.gpkg"}, {"stops": ["A"]}, ["A"]),
+        (
+            "customers",
+            {"path": "a.csv", "columns": {"lon": "E", "lat": "N", "id": "No"}},
+            {"columns": {"coordinates": "GPS"}},
+            {"path": "a.csv", "columns": {"coordinates": "GPS", "id": "No"}},
+        ),
+    ],
+)
+def test_a_study_keeps_the_default_source_unless_it_names_its_own(key, default, own, meant):
+    config = parse_config({"defaults": LEAST | {key: default}, "studies": {"own": {key: own}}})
+    assert config.studies == {"own": parse_study(LEAST | {key: meant})}
+
+
+@pytest.mark.parametrize("kind", [str, int])
+def test_a_number_for_delays_or_a_percentage_for_a_share_is_named_as_the_slip_it_is(kind):
+    with pytest.raises(InputError, match="delays: write figures such as"):
+        parse_study(LEAST | {"delays": kind(50)})
+    with pytest.raises(InputError, match=r"reliability: 98 is not a share\. Write 0\.98 or 98%"):
+        parse_study(LEAST | {"delays": FIGURES, "reliability": kind(98)})
+
+
 @pytest.mark.parametrize(
     ("default", "own", "meant"),
     [

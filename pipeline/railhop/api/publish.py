@@ -2,13 +2,12 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from railhop.api.inputs import KEPT_IN
 from railhop.core.errors import InputError
 from railhop.export.names import EVERY_FILE
+from railhop.settings.sources import paths_named
 from railhop.settings.study import Study
 
 SUMMARY = "summary.json"
@@ -68,16 +67,4 @@ def _holds_results(folder: Path) -> bool:
 
 
 def _files_read(study: Study) -> set[Path]:
-    return {Path(path).expanduser().resolve() for path in _paths_in(study.model_dump(mode="json"))}
-
-
-def _paths_in(value: Any, is_path: bool = False) -> Iterator[str]:
-    """A sweep's values are as typed, so any text among them may be a path."""
-    if isinstance(value, dict):
-        for key, item in value.items():
-            yield from _paths_in(item, is_path or key in ("path", "sweep"))
-    elif isinstance(value, list):
-        for item in value:
-            yield from _paths_in(item, is_path)
-    elif is_path and isinstance(value, str):
-        yield value
+    return {Path(path).expanduser().resolve() for path in paths_named(study.model_dump(mode="json"))}

@@ -1,20 +1,19 @@
-"""Read a config as it was typed, and turn it into studies or into plain messages."""
+"""Read a config as it was typed, and turn it into studies."""
 
 import codecs
 import itertools
 import math
 import re
-import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from railhop.core.errors import InputError, suggest
-from railhop.settings.base import Conflict
+from railhop.settings.messages import explain
 from railhop.settings.spelling import as_switch
 from railhop.settings.study import Study
 
@@ -24,15 +23,14 @@ MOST_SWEEP_POINTS = 10_000
 # Keys that may also be written beside their setting instead of inside it.
 BESIDE = {"crs": "customers", "buffer_m": "covered", "ride_through": "covered"}
 # Where a bare path stands for {path: ...}.
-PATH_SETTINGS = ("feed", "customers", "covered", "population", "no_fly", "weather")
+PATH_SETTINGS = ("feed", "customers", "covered", "population", "no_fly", "weather", "delays")
 # A study that gives one of a pair drops what the defaults give for the other.
-RIVALS = (({"depot"}, {"depots"}), ({"path", "file"}, {"random", "radius_km", "area"}), ({"radius_km"}, {"area"}))
-EXAMPLES = {
-    "depot": "{lon: 3.88, lat: 43.61}",
-    "depots": "[{id: west, lon: 3.82, lat: 43.62}, {id: east, lon: 3.92, lat: 43.60}]",
-    "drone": "{speed_kmh: 50}. The number of drones is `drones`",
-    "sweep": "{drones: [1, 2, 5]}",
-}
+RIVALS = (
+    ({"depot"}, {"depots"}),
+    ({"path", "file", "url"}, {"random", "radius_km", "area", "mean_s", "sd_s", "stops"}),
+    ({"radius_km"}, {"area"}),
+    ({"lon", "lat"}, {"coordinates"}),
+)
 
 
 class _AsTyped(yaml.SafeLoader):
@@ -138,7 +136,8 @@ def _with_defaults(defaults: Mapping[str, Any], own: Any) -> Any:
         return own
     base = dict(defaults)
     for owner in PATH_SETTINGS:
-        if isinstance(base.get(owner), str) and isinstance(own.get(owner), Mapping):
+        is_path = isinstance(base.get(owner), str) and as_switch(base[owner]) is None
+        if is_path and isinstance(own.get(owner), Mapping):
             base[owner] = {"path": base[owner]}
     for key, owner in BESIDE.items():
         if key in own and isinstance(base.get(owner), Mapping):
@@ -156,7 +155,7 @@ def parse_study(settings: Any, place: str = "study") -> Study:
     try:
         study = Study.model_validate(_tidy(settings))
     except ValidationError as error:
-        raise InputError("\n".join(dict.fromkeys(_explain(place, problem) for problem in error.errors()))) from None
+        raise InputError("\n".join(dict.fromkeys(explain(place, problem) for problem in error.errors()))) from None
     sweep_points(study, place)
     return study
 
@@ -230,56 +229,3 @@ def sweep_points(study: Study, place: str = "study") -> list[Study]:
         with_changes(study, dict(zip(keys, values, strict=True)) | {"sweep": None, "siting": None}, f"{place}.sweep")
         for values in itertools.product(*study.sweep.values())
     ]
-
-
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in typing.get_args(annotation):
-        yield from _models_in(argument)
-
-
-def nested_models(model: type[BaseModel]) -> dict[str, type[BaseModel]]:
-    return {key: inner for key, field in model.model_fields.items() for inner in _models_in(field.annotation)}
-
-
-def _unknown_key(location: tuple[Any, ...]) -> str:
-    model: type[BaseModel] = Study
-    for part in location[:-1]:
-        model = nested_models(model).get(part, model)
-    key = str(location[-1])
-    if ":" in key:
-        return "unknown key. Put a space after the colon."
-    if key.isdecimal():
-        return "unknown key. Within { }, a comma ends a value: write numbers without one, as in 1200 or 43.61."
-    homes = [f"`{name}`" for name, inner in nested_models(model).items() if key in inner.model_fields]
-    if homes:
-        return f"unknown key. It belongs under {' or '.join(homes)}."
-    return "unknown key." + (suggest(key, model.model_fields) or f" The keys here are {', '.join(model.model_fields)}.")
-
-
-def _explain(place: str, problem: Any) -> str:
-    path = [place, *(str(part + 1) if isinstance(part, int) else part for part in problem["loc"])]
-    cause, given = problem.get("ctx", {}).get("error"), problem["input"]
-    if isinstance(cause, Conflict):
-        path.append(cause.args[0])
-        message = cause.args[1]
-    elif problem["type"] == "value_error":
-        message = str(cause)
-    elif problem["type"] == "extra_forbidden":
-        message = _unknown_key(problem["loc"])
-    elif problem["type"] == "missing":
-        message = "missing. Add it."
-    elif problem["type"] in ("model_type", "dict_type", "list_type") and path[1:] and path[1] in EXAMPLES:
-        message = f"{given!r} will not do. Write it like this: {EXAMPLES[path[1]]}."
-    elif problem["type"] in ("model_type", "dict_type"):
-        message = f"{given!r} is not a group of settings. Write `key: value` pairs."
-    else:
-        message = f"{given!r} will not do. {problem['msg'].replace('Input', 'It').split(', unable')[0]}."
-        if problem["type"] == "literal_error":
-            message += suggest(str(given), re.findall(r"'(\w+)'", problem["msg"]))
-        elif problem["type"] == "float_parsing":
-            message += " Write it with a decimal point and no unit."
-        elif path[-1] == "lat" and problem["type"].endswith("_equal"):
-            message += " Are lon and lat swapped?"
-    return f"{'.'.join(path)}: {message}"

@@ -1,23 +1,30 @@
 """How late the vehicles run, and how reliable a plan must be."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from railhop.settings.base import Conflict, Settings, Text, Texts
-from railhop.settings.spelling import as_columns, as_optional_file, as_switch
+from railhop.settings.spelling import as_columns, as_optional, as_optional_file, as_switch
 
 LONGEST_DELAY_S = 7200
 FILE_KEYS = ("layer", "encoding", "columns", "routes")
 
 
+def _as_number(value: Any) -> float | None:
+    """A config's numbers arrive as text."""
+    return float(value) if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)", str(value).strip()) else None
+
+
 def _as_share(value: Any) -> Any:
     """Take `98%` too."""
-    if isinstance(value, str) and value.strip().endswith("%"):
-        return float(value.strip()[:-1].replace(",", ".")) / 100
-    if isinstance(value, int | float) and 1 < value <= 100:
-        raise ValueError(f"{value:g} is not a share. Write {value / 100:g} or {value:g}%.")
-    return None if as_switch(value) is False else value
+    text = str(value).strip()
+    if text.endswith("%") and (percent := _as_number(text[:-1].replace(",", "."))) is not None:
+        return percent / 100
+    if (number := _as_number(value)) is not None and 1 < number <= 100:
+        raise ValueError(f"{number:g} is not a share. Write {number / 100:g} or {number:g}%.")
+    return as_optional(value)
 
 
 def _short_of_certain(share: float | None) -> float | None:
@@ -27,7 +34,7 @@ def _short_of_certain(share: float | None) -> float | None:
 
 
 def _as_delays(value: Any) -> Any:
-    if as_switch(value) or (isinstance(value, int | float) and not isinstance(value, bool)):
+    if as_switch(value) or _as_number(value) is not None:
         raise ValueError("write figures such as {mean_s: 50, sd_s: 100}, or name a file of observations.")
     return as_optional_file(value)
 

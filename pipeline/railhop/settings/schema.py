@@ -5,12 +5,14 @@ import inspect
 import json
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 from pydantic.json_schema import GenerateJsonSchema
 
-from railhop.settings.config import BESIDE, STUDY_NAME, nested_models
+from railhop.settings.config import BESIDE, STUDY_NAME
+from railhop.settings.messages import nested_models
 from railhop.settings.study import Study
 
 LIMITS = {"gt": "> {:,.10g}", "ge": "≥ {:,.10g}", "lt": "< {:,.10g}", "le": "≤ {:,.10g}"}
@@ -75,7 +77,7 @@ def _rows(model: type[BaseModel], prefix: str) -> Iterator[str]:
         default = "required" if field.is_required() else f"`{json.dumps(field.default)}`" if plain else ""
         limits = [
             form.format(getattr(rule, name))
-            for rule in field.metadata
+            for rule in (*field.metadata, *_inner_rules(field.annotation))
             for name, form in LIMITS.items()
             if hasattr(rule, name)
         ]
@@ -84,3 +86,9 @@ def _rows(model: type[BaseModel], prefix: str) -> Iterator[str]:
         yield f"| `{prefix}{key}` | {default} | {', '.join(limits + choices)} | {meaning} |"
         if key in nested and key != "depots":
             yield from _rows(nested[key], f"{prefix}{key}.")
+
+
+def _inner_rules(annotation: Any) -> Iterator[Any]:
+    """The limits of a number that is only one of a key's forms, as beside `auto` or null."""
+    for argument in get_args(annotation):
+        yield from argument.metadata if isinstance(argument, FieldInfo) else _inner_rules(argument)

@@ -1,9 +1,10 @@
-"""Where a study's feeds lie on disk, and what they are called."""
+"""Where a study's files lie on disk, and what its feeds are called."""
 
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from railhop.core.redact import redact_url
 from railhop.settings.inputs import FeedSource
@@ -54,3 +55,15 @@ def feed_names(sources: Sequence[FeedSource]) -> list[str]:
             name = f"{stem}-{copies}"
         names.append(name)
     return names
+
+
+def paths_named(settings: Any, is_path: bool = False) -> Iterator[str]:
+    """Each `path` in dumped settings. A sweep's values are as typed, so any text among them may be one."""
+    if isinstance(settings, dict):
+        for key, item in settings.items():
+            yield from paths_named(item, is_path or key in ("path", "sweep"))
+    elif isinstance(settings, list):
+        for item in settings:
+            yield from paths_named(item, is_path)
+    elif is_path and isinstance(settings, str):
+        yield settings

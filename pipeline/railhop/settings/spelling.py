@@ -117,8 +117,12 @@ def as_columns(value: Any) -> Any:
     return {COLUMN_SPELLINGS.get(meaning, meaning): name for meaning, name in value.items()}
 
 
+def as_optional(value: Any) -> Any:
+    return None if as_switch(value) is False else value
+
+
 def as_optional_file(value: Any) -> Any:
-    return None if as_switch(value) is False else as_file(value)
+    return as_file(as_optional(value))
 
 
 def as_customers(value: Any) -> Any:

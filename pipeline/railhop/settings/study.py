@@ -25,11 +25,11 @@ from railhop.settings.sky import NoFlyLayers, Wind
 from railhop.settings.spelling import (
     as_customers,
     as_list,
+    as_optional,
     as_optional_file,
     as_pruning,
     as_siting,
     as_sweep,
-    as_switch,
     as_window,
 )
 from railhop.settings.weather import OptionalWeather
@@ -37,10 +37,6 @@ from railhop.settings.weather import OptionalWeather
 MOST_DRONES = 10_000
 Side = Literal["flight_only", "closed_route", "network"]  # the ways of travelling that a report compares
 SIDES: tuple[Side, ...] = get_args(Side)
-
-
-def as_optional(value: Any) -> Any:
-    return None if as_switch(value) is False else value
 
 
 def _as_drones(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:

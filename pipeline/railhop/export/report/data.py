@@ -1,12 +1,11 @@
 """How the inputs were read, and the doubts about them."""
 
 import re
-from collections.abc import Iterator
-from typing import Any
 
 from railhop.export.report.blocks import Block, Part, Points, Text
 from railhop.export.report.results import Results
 from railhop.export.report.words import file_name, listed
+from railhop.settings.sources import paths_named
 
 MEANINGS = {
     "id": "the parcel's name",
@@ -29,21 +28,11 @@ def data(results: Results) -> Part:
 
 def _without_folders(results: Results) -> list[str]:
     """The warnings, with each of the study's files under its bare name."""
-    paths = sorted(set(_paths(results.study.model_dump(mode="json"))), key=len, reverse=True)
+    paths = sorted(set(paths_named(results.study.model_dump(mode="json", exclude={"sweep"}))), key=len, reverse=True)
     warnings: list[str] = results.summary["warnings"]
     for path in paths:
         warnings = [warning.replace(path, file_name(path) or path) for warning in warnings]
     return warnings
-
-
-def _paths(settings: Any) -> Iterator[str]:
-    if isinstance(settings, dict):
-        if isinstance(settings.get("path"), str):
-            yield settings["path"]
-        settings = list(settings.values())
-    if isinstance(settings, list):
-        for value in settings:
-            yield from _paths(value)
 
 
 def _columns(results: Results) -> list[tuple[str, str]]:
