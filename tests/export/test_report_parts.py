@@ -7,6 +7,7 @@ import shutil
 import pandas as pd
 import pytest
 import shapely
+import yaml
 
 import railhop
 from railhop.export.report.explored import swept_keys
@@ -133,6 +134,19 @@ def test_the_weather_is_given_with_its_period(page):
     assert re.search(
         "grounds it for 20% of working hours.* 80% of them.*2025-01-01 to 2025-01-01", text(page, "weather")
     )
+
+
+@pytest.mark.parametrize("limit_kmh", [None, 90])
+def test_a_wind_as_fast_as_the_drone_grounds_it_whatever_its_limit(results, limit_kmh):
+    config = yaml.safe_load((results / "config.yaml").read_bytes())
+    next(iter(config["studies"].values()))["drone"]["max_wind_kmh"] = limit_kmh
+    (results / "config.yaml").write_text(yaml.safe_dump(config))
+    assert "as fast as the drone's own 60 km/h grounds it for 20%" in text(page_of(results), "weather")
+
+
+def test_the_settings_give_the_margin_that_the_planner_chose(results):
+    edit_json(results / "summary.json", lambda summary: summary.update(margin_s=240))
+    assert "early by 1 min 4 min" in text(page_of(results), "choices")
 
 
 def test_our_choices_are_listed_beside_the_studys_own(page):

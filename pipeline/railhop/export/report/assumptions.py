@@ -1,15 +1,10 @@
 """What the plan takes for granted, and how near it is to the best."""
 
 from railhop.export.report.blocks import Part, sentences
+from railhop.export.report.objectives import OBJECTIVES
 from railhop.export.report.results import Results
 from railhop.export.report.words import duration, listed, number
 from railhop.feed.inexact import ESTIMATED_TIMES, NO_TIMETABLE
-
-AIMS = {
-    "finish": "have the last drone home soonest",
-    "wait": "keep the average wait shortest",
-    "energy": "use the least energy",
-}
 
 
 def taken_for_granted(results: Results) -> str:
@@ -112,5 +107,5 @@ def quality(results: Results) -> Part | None:
         "Of the trips to one customer that leave at about the same time and use about the same energy, only the best"
         " was considered. A slightly better plan may lie among the others."
     )
-    aim = f"The aim is to deliver the most parcels, and then to {AIMS[objective]}."
+    aim = f"The aim is to deliver the most parcels, and then to {OBJECTIVES[objective].aim}."
     return Part("quality", "How good the plan is", [sentences(aim, how_good, pruned * summary["table_pruned"])])

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from railhop.export.report.blocks import Block, Part, Plot, Plots, Table, Text, long_table, note
+from railhop.export.report.objectives import time_at_stake
 from railhop.export.report.plots import COLOURS, Line, in_time_unit, plot
 from railhop.export.report.results import Results
 from railhop.export.report.thinning import MOST_LIST_ROWS
@@ -61,9 +62,8 @@ def _label(key: str) -> str:
 
 
 def _plots(results: Results, table: pd.DataFrame, key: str, varied: list[str]) -> list[Plot]:
-    column, meaning = "makespan_s", "Time to the last return"
-    if results.study.objective == "wait":
-        column, meaning = "order_to_delivery_mean_s", "Average wait"
+    column, words, *_ = time_at_stake(results.study.objective)
+    meaning = words.removeprefix("the ").capitalize()
     unit, (times,) = in_time_unit(table[column].where(table["served"] > 0))
     table = table.assign(time=times)
     others = [other for other in varied if other != key]

@@ -152,13 +152,15 @@ def weather(results: Results) -> Part | None:
     found, drone = results.summary.get("weather"), results.study.drone
     if not found:
         return None
-    if drone.max_wind_kmh is None:
-        grounded = "No wind limit was given for the drone, so it is grounded for none of the working hours."
-    else:
-        share = percent(found["grounded_share"])
+    share = percent(found["grounded_share"])
+    if drone.max_wind_kmh is not None and drone.max_wind_kmh < drone.speed_kmh:
         grounded = (
             f"Wind over the drone's limit of {drone.max_wind_kmh:g} km/h grounds it for {share} of working hours."
         )
+    elif drone.max_wind_kmh is None and not found["grounded_share"]:
+        grounded = "No wind limit was given for the drone, so it is grounded for none of the working hours."
+    else:
+        grounded = f"Wind as fast as the drone's own {drone.speed_kmh:g} km/h grounds it for {share} of working hours."
     shares = results.customers["availability"][results.customers["status"] == "served"].astype(float).dropna()
     available = ""
     if len(shares):

@@ -20,13 +20,13 @@ def fleet(results: Results) -> Part | None:
     flying = drones[drones["trips"] > 0]
     split = listed(f"{count:,} at {depot_name(name)}" for name, count in flying.groupby("depot").size().items())
     unused, sizing = len(drones) - flown, summary.get("fleet_sizing")
-    km = results.legs.groupby("mode")["distance_m"].sum() / summary["served"]
+    leg_m = results.legs.groupby("mode")["distance_m"].sum() / summary["served"]
     blocks: list[Block] = [
         sentences(
             f"This plan flies {counted(flown, 'drone')}{f': {split}' if len(results.depots) > 1 else ''}.",
             f"It leaves {unused:,} more unused." if unused else "",
             _sized(sizing) if sizing else _given(results, flying["idle"].mean()),
-            f"A parcel takes {distance(km.get('fly', 0))} of flight, {distance(km.get('ride', 0))} of riding and"
+            f"A parcel takes {distance(leg_m.get('fly', 0))} of flight, {distance(leg_m.get('ride', 0))} of riding and"
             f" {number(summary['energy_wh'] / summary['served'])} Wh, on average.",
         )
     ]

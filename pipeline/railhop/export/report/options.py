@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from railhop.export.report.blocks import Part, Table, Text, note, without_repeats
+from railhop.export.report.objectives import OBJECTIVES
 from railhop.export.report.results import Results
 from railhop.export.report.words import counted, duration, money, number
 
@@ -131,7 +132,7 @@ def ways_of_riding(results: Results) -> Part | None:
         for side, name in names.items()
         if any(sides.get(side, {}).get("plan") == "trimmed" for sides in groups)
     ]
-    aim = {"finish": TIMES[2], "wait": WAITS[0], "energy": ENERGY}[results.study.objective][0]
+    aim = OBJECTIVES[results.study.objective].key
     if any(sides["network"][aim] > 1.02 * sides["closed_route"][aim] for sides in groups):
         blocks.append(
             note("The network includes the depot's line, so it could do as well. The search did not find that plan.")

@@ -8,6 +8,7 @@ import pandas as pd
 from railhop.export import palette
 from railhop.export.report.blocks import Block, Part, Plot, Plots, Table, Text, long_table, note, sentences
 from railhop.export.report.connections import boardings
+from railhop.export.report.objectives import time_at_stake
 from railhop.export.report.plots import COLOURS, Line, Mark, in_time_unit, plot
 from railhop.export.report.results import Results
 from railhop.export.report.thinning import MOST_LIST_ROWS
@@ -93,8 +94,8 @@ def stranding(drones_a_day: float) -> str:
 
 
 def _target(results: Results, target: dict[str, Any]) -> str:
-    (key, _), plain, summary = _time_at_stake(results), target["without_reliability"], results.summary
-    measure = "the average wait" if key != "makespan_s" else "the time to the last return"
+    key, measure, *_ = time_at_stake(results.study.objective)
+    plain, summary = target["without_reliability"], results.summary
     changes = [f"{measure} from {duration(plain[key] or 0)} to {duration(summary[key])}"] * (plain[key] != summary[key])
     changes += [f"the parcels delivered from {plain['served']:,} to {summary['served']:,}"] * (
         plain["served"] != summary["served"]
@@ -105,12 +106,6 @@ def _target(results: Results, target: dict[str, Any]) -> str:
         + f" The time to spare changes {listed(changes)}."
         * bool(changes)
     )
-
-
-def _time_at_stake(results: Results) -> tuple[str, str]:
-    if results.study.objective == "wait":
-        return "order_to_delivery_mean_s", "of waiting, on average"
-    return "makespan_s", "to the last return"
 
 
 def _delays(results: Results, found: dict[str, Any]) -> Part:
@@ -150,7 +145,8 @@ def _fit(delays: dict[str, Any]) -> Plot:
 
 
 def _trade_off(results: Results, found: dict[str, Any]) -> Plot:
-    key, meaning = _time_at_stake(results)
+    key = time_at_stake(results.study.objective).key
+    meaning = "to the last return" if key == "makespan_s" else "of waiting, on average"
     unit, (times, (own,)) = in_time_unit(results.trade_off[key], [results.summary[key]])
     table = results.trade_off.assign(time=times, caught=100 * (1 - results.trade_off["missed_vehicle_share"]))
     lines = [

@@ -2,6 +2,7 @@
 
 from railhop.export.report.blocks import Part, Table, Text
 from railhop.export.report.lines import line_names
+from railhop.export.report.objectives import OBJECTIVES
 from railhop.export.report.results import Results
 from railhop.export.report.words import counted, depot_name, distance, duration, file_name, listed, number
 from railhop.settings import practical
@@ -18,7 +19,7 @@ UNLIMITED = "no limit"
 
 
 def settings(results: Results) -> list[Part | None]:
-    study, summary = results.study, results.summary
+    study, summary = results.study.model_copy(update={"margin_s": results.margin_s}), results.summary
     rows, choices = _described(study), None
     if study.assumptions == "practical":
         ours = _described(_preset(study))
@@ -68,10 +69,7 @@ def _described(study: Study) -> dict[str, tuple[str, str]]:
         "max_transfers": ("Most changes of vehicle, each way", most(study.max_transfers)),
         "transfer_s": ("Time for a change", duration(study.transfer_s)),
         "transfer_m": ("Longest flight on a change", distance(study.transfer_m) * (study.model == "network")),
-        "objective": (
-            "Aim",
-            {"finish": "finish soonest", "wait": "shortest waits", "energy": "least energy"}[study.objective],
-        ),
+        "objective": ("Aim", OBJECTIVES[study.objective].brief),
         "start": ("Start", study.start),
         "operating_hours": ("Working hours", " to ".join(study.operating_hours or ()) or "all day"),
         "horizon_days": ("Time allowed", duration(study.horizon_s)),

@@ -8,6 +8,7 @@ import pandas as pd
 from railhop.core.units import SECONDS_PER_DAY
 from railhop.export.report.assumptions import taken_for_granted
 from railhop.export.report.blocks import Facts
+from railhop.export.report.objectives import OBJECTIVES
 from railhop.export.report.reliability import OFTEN_MISSED, stranding
 from railhop.export.report.results import Results
 from railhop.export.report.words import counted, duration, fine_percent, listed, moment, money, number, percent
@@ -17,11 +18,6 @@ from railhop.settings import practical
 LEAST_MORE_PARCELS, LEAST_GAIN = 0.05, 0.10
 ROOF_DRONES = practical.CAPACITY["vehicle"]
 WAYS = {"ride": "with drones that ride", "flight_only": "by flight alone", "van": "by van"}
-MEASURES = {
-    "finish": ("makespan_s", "the time to the last return"),
-    "wait": ("order_to_delivery_mean_s", "the average wait"),
-    "energy": ("energy_per_parcel_wh", "the energy"),
-}
 
 
 class Verdict(NamedTuple):
@@ -102,7 +98,7 @@ def _by_comparison(results: Results, comparison: dict[str, Any]) -> Verdict:
         )
         sequel = "This plan rides only the depot's line, so plan again with `model: network`."
         return Verdict("Ride only if drones may use every line.", reason, sequel, "network")
-    key, measure = MEASURES[results.study.objective]
+    key, measure, *_ = OBJECTIVES[results.study.objective]
     common = comparison["common"]["all_sides"]["sides"]
     gain = 1 - common[own][key] / common["flight_only"][key] if common and common["flight_only"][key] else 0.0
     riding = results.summary["served_by_scheme"]["transit"]

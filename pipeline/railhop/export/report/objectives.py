@@ -1,0 +1,26 @@
+"""How the report speaks of each objective, and the figure by which it is measured."""
+
+from typing import NamedTuple
+
+
+class Objective(NamedTuple):
+    key: str  # in comparison.json
+    measure: str
+    brief: str
+    aim: str
+
+
+OBJECTIVES = {
+    "finish": Objective(
+        "makespan_s", "the time to the last return", "finish soonest", "have the last drone home soonest"
+    ),
+    "wait": Objective(
+        "order_to_delivery_mean_s", "the average wait", "shortest waits", "keep the average wait shortest"
+    ),
+    "energy": Objective("energy_per_parcel_wh", "the energy", "least energy", "use the least energy"),
+}
+
+
+def time_at_stake(objective: str) -> Objective:
+    """Where plans are compared in time, those for the least energy go by their last return."""
+    return OBJECTIVES["wait" if objective == "wait" else "finish"]
