@@ -49,11 +49,13 @@ def fit_into_room(
     routing, began = service.routing, service.routing.work_done
     whole_work = QUERIES_FOR_WHOLE * len(service.customers) * work_per_query
     whole = search.rebuild_whole, WHOLE_SHARE * (whole_work <= work), WHOLE_PATIENCE
+    filled_rank = booked.rank()
     for rebuild, share, patience in (whole, (search.rebuild_part, 1.0, PATIENCE)):
         fruitless = 0
         while (spent := routing.work_done - began) < share * work and fruitless < patience and goes_on(spent, work):
             fruitless = 0 if rebuild() else fruitless + 1
-    fill_gaps(search.best, weights)
+    if search.best.rank() < filled_rank:  # each parcel that finds no room costs a scan of the whole day
+        fill_gaps(search.best, weights)
     return search.best
 
 
