@@ -1,9 +1,9 @@
 """The large studies: 5,000 parcels and 200 drones, on New York's subway and on Montpellier's trams."""
 
 import json
+from functools import cache
 
 import numpy as np
-import pandas as pd
 import shapely.affinity
 from scipy.cluster.vq import kmeans2
 
@@ -41,17 +41,16 @@ def write_zones(path, centres, radius_km, vertices, clear_of):
     return str(path)
 
 
-def practical_study(folder, depot_count, share=1.0):
-    """New York under `practical`, among zones and in a wind. Its depots are the centres of clusters of customers.
+@cache
+def customers_in_new_york():
+    return prepare_scene(parse_study(large_study(NEW_YORK))).located.customers[["lon", "lat"]]
 
-    A `share` keeps that much of the parcels, drones and depots, in as much of the city.
-    """
-    settings = large_study(NEW_YORK)
-    places = prepare_scene(parse_study(settings)).located.customers[["lon", "lat"]].to_numpy()
-    apart = np.hypot(*(places - (settings["depot"]["lon"], settings["depot"]["lat"])).T)
-    kept = places[np.sort(np.argsort(apart)[: round(share * PARCELS)])]
-    pd.DataFrame(kept, columns=["lon", "lat"]).to_csv(folder / "orders.csv", index=False)
-    centres, cluster = kmeans2(kept, round(share * depot_count), minit="++", seed=1)
+
+def practical_study(folder, depot_count):
+    """New York under `practical`, among zones and in a wind. Its depots are the centres of clusters of customers."""
+    settings, places = large_study(NEW_YORK), customers_in_new_york().to_numpy()
+    customers_in_new_york().to_csv(folder / "orders.csv", index=False)
+    centres, cluster = kmeans2(places, depot_count, minit="++", seed=1)
     drones = np.diff(np.append(0, np.cumsum(np.bincount(cluster)) * DRONES // PARCELS))
     depots = [
         {"lon": lon, "lat": lat, "drones": int(own)} for (lon, lat), own in zip(centres.tolist(), drones, strict=True)

@@ -137,13 +137,14 @@ def caltrain_day(path, date, visits):
         "solver": "greedy",
         "delays": str(path),
     }
-    listed = set(round_trips(settings).scene.timetable.trips["trip_id"])
+    listed = set(prepare_scene(parse_study(settings)).timetable.trips["trip_id"])
     settings["exclude_trips"] = sorted(listed - set(visits["trip_id_performed"]))
     settings["operating_hours"] = settings["start"], f"{min(visits['due'].max().hour or 23, 23)}:00"
+    scene = prepare_scene(parse_study(settings))
+    fit = fit_of(scene, parse_study(settings))
     for margin_s in CALTRAIN_MARGINS_S:
-        trips = round_trips(settings | {"margin_s": margin_s})
-        fit, schedule = fit_of(trips.scene, trips.study), plan_study(trips, bound=False)
-        simulator = Simulator(trips, fit)
+        trips = RoundTrips(scene, parse_study(settings | {"margin_s": margin_s}))
+        schedule, simulator = plan_study(trips, bound=False), Simulator(trips, fit)
         replay = simulator.replay(schedule, margin_s)
         days, real = simulator.days(replay, range(100)), replay_days(replay, [real_day(replay, visits)])
         low, high = np.quantile(days.counts("missed") / days.riding_trips, [0.025, 0.975])
@@ -155,4 +156,4 @@ def caltrain_day(path, date, visits):
 
 
 if __name__ == "__main__":
-    run_parts(speed, montpellier, riga, madrid, caltrain)
+    run_parts(speed, paired=(montpellier, riga, madrid, caltrain))

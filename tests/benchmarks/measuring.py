@@ -2,12 +2,14 @@
 
 import contextlib
 import gc
+import io
 import math
 import multiprocessing
 import resource
 import subprocess
 import sys
 import time
+import traceback
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
@@ -28,13 +30,37 @@ def show(what, figure, target="", met=None):
     return met is None or bool(met)
 
 
-def run_parts(*parts):
-    """Run the parts named on the command line, or all. Each yields what `show` returned."""
-    by_name = {part.__name__: part for part in parts}
+def run_parts(*alone, paired=()):
+    """Run the parts named on the command line, or all. Each yields what `show` returned.
+
+    The `paired` ones come last, two at a time. Only a part that holds no figure to a number of seconds may be one.
+    """
+    by_name = {part.__name__: part for part in (*alone, *paired)}
     if unknown := set(sys.argv[1:]) - set(by_name):
         sys.exit(f"No part is called {', '.join(sorted(unknown))}. Choose from {', '.join(by_name)}.")
-    met = [met for name in sys.argv[1:] or by_name for met in by_name[name]()]
+    chosen = [by_name[name] for name in sys.argv[1:] or by_name]
+    met = [met for part in chosen if part in alone for met in part()]
+    for printed, verdicts in in_two_processes(_recorded, [part for part in chosen if part in paired]):
+        print(printed, end="", flush=True)
+        met += verdicts
     sys.exit(0 if all(met) else 1)
+
+
+def _recorded(part):
+    """A part that fails does not take the others' figures with it."""
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        try:
+            verdicts = list(part())
+        except Exception:
+            verdicts = [False]
+            traceback.print_exc(file=printed)
+    return printed.getvalue(), verdicts
+
+
+def in_two_processes(work, *arguments):
+    """As `map`."""
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        yield from pool.map(work, *arguments)
 
 
 def lacks_real_feeds(what):

@@ -11,7 +11,7 @@ from railhop.driver.prepare import prepare_scene
 from railhop.settings.config import parse_study
 from railhop.trips.round_trips import RoundTrips
 from tests.benchmarks.large import practical_study
-from tests.benchmarks.measuring import lacks_real_feeds, run_module, run_parts, show
+from tests.benchmarks.measuring import in_two_processes, lacks_real_feeds, run_module, run_parts, show
 from tests.shared_data import REAL_FEEDS
 from tests.workflow.running import summary_of, write_config
 
@@ -25,13 +25,13 @@ def exact_plans(real):
     settings = real.settings(customers={"random": DRAWN, "seed": 1})
     scene = prepare_scene(parse_study(settings))
 
-    def plan(only, **changes):
-        return plan_study(RoundTrips(scene, parse_study(settings | changes)), only=only, bound=False)
+    def plan(scene, **changes):
+        return plan_study(RoundTrips(scene, parse_study(settings | changes)), bound=False)
 
-    served = plan(None, solver="greedy").trips["customer"]
+    served = plan(scene, solver="greedy").trips["customer"]
     chosen = np.isin(np.arange(DRAWN), np.sort(served)[:COMPARED])
     sides = ({}, {"model": "network"}, {"model": "network", "pruning": False})
-    plans = [plan(chosen, solver="exact", **side) for side in sides]
+    plans = [plan(scene.only(chosen), solver="exact", **side) for side in sides]
     assert all(plan.optimal and len(plan.trips) == chosen.sum() for plan in plans), real.name
     return chosen.sum(), *(plan.makespan_s for plan in plans)
 
@@ -40,8 +40,8 @@ def shortening():
     if lacks_real_feeds("network against closed route"):
         return
     gains, losses, longer = [], [], 0
-    for real in REAL_FEEDS.values():
-        count, closed_s, network_s, unpruned_s = exact_plans(real)
+    feeds = REAL_FEEDS.values()
+    for real, (count, closed_s, network_s, unpruned_s) in zip(feeds, in_two_processes(exact_plans, feeds), strict=True):
         gains.append(1 - network_s / closed_s)
         losses.append(network_s / unpruned_s - 1)
         longer += network_s > closed_s + SAME_S

@@ -63,6 +63,11 @@ def wait():
         beats = (-plan.served, plan.objective_value) < (-greedy.served, greedy.objective_value)
         figure = f"{plan.objective_value / 60:.1f} min, gap {gap(plan):.1%}, {plan.served} served, {seconds:.1f} s"
         yield show(f"wait, {city}", figure, f"< {greedy.objective_value / 60:.1f} min", beats)
+    for city in CITIES:
+        greedy = planned(city, "wait", due_s=2 * HOUR_S, solver="greedy", bound=False)[1]
+        seconds, plan = planned(city, "wait", due_s=2 * HOUR_S)
+        figure = f"{plan.served} served, gap {gap(plan):.1%}, {seconds:.1f} s"
+        yield show(f"wait, all due in 2 h, {city}", figure, f">= {greedy.served}", plan.served >= greedy.served)
 
 
 def energy():
@@ -81,14 +86,6 @@ def finish():
         yield show(f"finish, {city}", figure)
 
 
-def deadlines():
-    for city in CITIES:
-        greedy = planned(city, "wait", due_s=2 * HOUR_S, solver="greedy", bound=False)[1]
-        seconds, plan = planned(city, "wait", due_s=2 * HOUR_S)
-        figure = f"{plan.served} served, gap {gap(plan):.1%}, {seconds:.1f} s"
-        yield show(f"wait, all due in 2 h, {city}", figure, f">= {greedy.served}", plan.served >= greedy.served)
-
-
 if __name__ == "__main__":
     if not lacks_real_feeds("objectives"):
-        run_parts(tiny_cases, wait, energy, finish, deadlines)
+        run_parts(paired=(wait, finish, energy, tiny_cases))

@@ -1,9 +1,9 @@
-"""What starting processes, importing and compiling cost: `python -m tests.benchmarks.overhead [PART ...]`.
+"""What starting processes and importing cost: `python -m tests.benchmarks.overhead`.
 
-Each run is of the Caltrain example alone, through `snakemake` in a folder made by `railhop init`.
+Each run is of the Caltrain example alone, through `snakemake` in a folder made by `railhop init`. The section
+`release` times the compiling, and a whole rerun.
 """
 
-import os
 import shutil
 import tempfile
 from contextlib import contextmanager
@@ -66,29 +66,17 @@ def reruns():
     with caltrain_folder() as folder:
         speeds_kmh = count(61)
 
-        def rerun(*targets):
+        def rerun():
             change_study(folder, drone={"speed_kmh": next(speeds_kmh)})
-            return run_module(folder, "snakemake", *targets)
+            return run_module(folder, "snakemake", "plans")
 
         show_run("first run, everything", run_module(folder, "snakemake")[0])
         show_run("nothing to do", quickest(lambda: run_module(folder, "snakemake"), 3)[0])
         yield show("  rules run", f"{len(rules_run(folder))}", "0", not rules_run(folder))
-        show_run("another speed: everything", quickest(rerun)[0])
-        show_run("another speed: `plans`", quickest(lambda: rerun("plans"))[0])
+        show_run("another speed: `plans`", quickest(rerun)[0])
         again = rules_run(folder) & {"ingest_feed", "project_feed"}
         yield show("  rules run on the feed", f"{len(again)}", "0", not again)
 
 
-def compilation():
-    if lacks_real_feeds("compilation"):
-        return
-    with tempfile.TemporaryDirectory() as cache:
-        for state in ("cold", "warm"):
-            with caltrain_folder() as folder:
-                ending, _ = run_module(folder, "snakemake", "plans", env=os.environ | {"NUMBA_CACHE_DIR": cache})
-            figure = f"{ending.wall_s:.1f} s ({ending.cpu_s:.1f} s of CPU)"
-            yield show(f"first run of `plans`, numba's cache {state}", figure)
-
-
 if __name__ == "__main__":
-    run_parts(reruns, compilation)
+    run_parts(reruns)

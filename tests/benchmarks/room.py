@@ -1,5 +1,6 @@
 """Plans with limited room, against first come, first served and brute force: `python -m tests.benchmarks.room`."""
 
+import copy
 import tempfile
 import time
 from itertools import repeat
@@ -7,20 +8,21 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pytest
 
 from railhop.core.table import DIRECT
-from railhop.driver.planning import plan_study
+from railhop.driver.planning import battery_of, plan_study
 from railhop.driver.prepare import prepare_scene
+from railhop.driver.room import Room
 from railhop.settings.config import parse_study
 from railhop.trips.resources import Resources
 from railhop.trips.round_trips import RoundTrips
-from tests.benchmarks.measuring import lacks_real_feeds, run_parts, show
+from tests.benchmarks.measuring import in_two_processes, lacks_real_feeds, run_parts, show
 from tests.benchmarks.service import CITIES, service_study
 from tests.driver.brute_force import LIMITS, OBJECTIVES, TinyStudy
 
 ROOM = {"vehicle": 2}
 RETRACED_AT_ONCE = 100
+SEEDS = 15
 
 
 def bookings_of(trips, resources, customer, options):
@@ -63,21 +65,29 @@ def first_come_s(trips, table, unlimited):
     return max(home_s for home_s, _ in homes.values()), dropped
 
 
+def first_come_with_router_s(trips, table, unlimited):
+    """Under `greedy` the booking makes no search of its own."""
+    trips, until_s = copy.copy(trips), unlimited.table_until_s
+    trips.study = trips.study.model_copy(update={"solver": "greedy"})
+    room = Room(trips, battery_of(trips.study), until_s)
+    roster = room.fit(room.planned(unlimited.trips, trips.halves(unlimited.trips, until_s)), table)
+    return max(sortie.return_s for sortie in roster.sorties())
+
+
 def two_a_vehicle():
     for city in [] if lacks_real_feeds("two a vehicle") else CITIES:
         study = parse_study(service_study(city, capacity=ROOM))
         scene = prepare_scene(study)
-        crowded = parse_study(service_study(city, capacity={"vehicle": 1}, search={"iterations": 1000}))
-        plan_study(RoundTrips(scene, crowded), only=np.arange(300) < 30)  # compiles the kernels, the router's too
+        if city == CITIES[0]:  # compiles the kernels, the router's too
+            crowded = parse_study(service_study(city, capacity={"vehicle": 1}, search={"iterations": 1000}))
+            plan_study(RoundTrips(scene.only(np.arange(300) < 30), crowded))
         started_s = time.perf_counter()
         table = (trips := RoundTrips(scene, study)).table(trips.first_table_s)
         planned = plan_study(trips, table)
         took_s = time.perf_counter() - started_s
         unlimited = plan_study(RoundTrips(scene, parse_study(service_study(city))), table)
         plain_s, dropped = first_come_s(trips, table, unlimited)
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr("railhop.driver.room.MOST_WORK", 0)
-            routed_s = plan_study(trips, table, bound=False).makespan_s
+        routed_s = first_come_with_router_s(trips, table, unlimited)
         served, end_s = len(planned.trips), planned.makespan_s
         yield show(f"{city}: served", f"{served}", f"{len(unlimited.trips)}", served >= len(unlimited.trips))
         yield show(
@@ -93,19 +103,24 @@ def two_a_vehicle():
         yield show("  table, solver and booking", f"{took_s:.1f} s", "<= 30 s", took_s <= 30)
 
 
-def brute_force(seeds=15):
-    for limit in LIMITS:
-        misses, wrong_claims = [], 0
-        for objective in OBJECTIVES:
-            for seed in range(seeds):
-                study = TinyStudy(seed, limit, objective)
-                with tempfile.TemporaryDirectory() as folder:
-                    (most, least), (served, total, summary) = study.optimum(), study.planned(Path(folder))
-                if served < most or (served == most and total > least + 0.1):
-                    misses.append(f"{objective} {most - served} fewer, {total / least - 1:+.1%}")
-                    wrong_claims += summary["optimal"]
+def against_brute_force(limit):
+    """The plans that are worse, in words, and how many of them were called optimal."""
+    misses, wrong_claims = [], 0
+    for objective in OBJECTIVES:
+        for seed in range(SEEDS):
+            study = TinyStudy(seed, limit, objective)
+            with tempfile.TemporaryDirectory() as folder:
+                (most, least), (served, total, summary) = study.optimum(), study.planned(Path(folder))
+            if served < most or (served == most and total > least + 0.1):
+                misses.append(f"{objective} {most - served} fewer, {total / least - 1:+.1%}")
+                wrong_claims += summary["optimal"]
+    return misses, wrong_claims
+
+
+def brute_force():
+    for limit, (misses, wrong_claims) in zip(LIMITS, in_two_processes(against_brute_force, LIMITS), strict=True):
         yield show(
-            f"{limit}, {seeds * len(OBJECTIVES)} tiny cases: worse than brute force",
+            f"{limit}, {SEEDS * len(OBJECTIVES)} tiny cases: worse than brute force",
             f"{len(misses)} {'; '.join(misses)}",
         )
         yield show("  of those, called optimal", f"{wrong_claims}", "0", not wrong_claims)

@@ -23,7 +23,9 @@ from railhop.customers.locate import locate_customers
 from railhop.customers.scene import Scene
 from railhop.driver import prepare
 from railhop.driver.availability import availability_of
-from railhop.driver.planning import plan_study
+from railhop.driver.capacity import within_capacity
+from railhop.driver.planning import battery_of, plan_study
+from railhop.driver.room import Room
 from railhop.export.files import write_geojson
 from railhop.export.qgis import write_qgis
 from railhop.export.report import write_report
@@ -94,12 +96,12 @@ def run_steps(settings, folder, step):
 
 
 def run_real_world_steps(settings, folder, step):
-    """The steps of a practical study. With `greedy`, the solver's share is next to nothing."""
+    """The steps of a practical study, but for booking its room."""
     study = parse_study(settings | {"solver": "greedy", "compare": False})
     scene = prepare.prepare_scene(study)
     table = step("table, among zones", lambda: RoundTrips(scene, study).table(study.horizon_s))
     trips = RoundTrips(scene, study)
-    schedule = step("retrace and book room", lambda: plan_study(trips, table, bound=False))
+    schedule = plan_study(trips, table, bound=False)
     step("availability", lambda: availability_of(scene, study))
     step("overflight", lambda: overflight_of(scene, study, schedule))
     simulated = step("simulate", lambda: simulate(trips, schedule, fit_of(scene, study)))
@@ -138,41 +140,72 @@ def show_growth(small, large, left_out, run=run_steps):
         yield show(f"  {name}", figure, f"<= {MOST_GROWTH}x", max(time_growth, memory_growth) <= MOST_GROWTH)
 
 
+def with_parcels(count):
+    return TRAM_FEED.settings(customers={"random": count, "seed": 1}, drones=count // CUSTOMERS_A_DRONE)
+
+
 def customers():
     if lacks_real_feeds("ten times the customers"):
         return
     show("Montpellier: from 150 to 1,500 customers", f"a drone for every {CUSTOMERS_A_DRONE}")
-    small, large = (
-        TRAM_FEED.settings(customers={"random": count, "seed": 1}, drones=count // CUSTOMERS_A_DRONE)
-        for count in (150, 1500)
-    )
-    yield from show_growth(small, large, ROUTE_STEPS)
+    yield from show_growth(with_parcels(150), with_parcels(1500), ROUTE_STEPS)
+
+
+def practical_city(folder):
+    """Return the settings of a practical study in Montpellier for a number of parcels."""
+    depot, homes = (TRAM_FEED.depot_lon, TRAM_FEED.depot_lat), np.random.default_rng(1).uniform(-0.05, 0.05, (2000, 2))
+    homes += CENTRE
+    pd.DataFrame(homes, columns=["lon", "lat"]).to_csv(folder / "homes.csv", index=False)
+    pd.DataFrame(homes[:3], columns=["lon", "lat"]).to_csv(folder / "sites.csv", index=False)
+    world = {
+        "assumptions": "practical",
+        "start": "08:00",
+        "no_fly": write_zones(folder / "zones.geojson", homes[3:13], 0.4, 50, [depot, *homes[:3]]),
+        "wind": {"speed_kmh": 10, "from_deg": 300},
+        "weather": str(SHARED / "data" / "weather" / "newyork-2025-09-openmeteo-100m.csv"),
+        "population": str(folder / "homes.csv"),
+        "delays": {"mean_s": 50, "sd_s": 100, "days": 10},
+        "siting": {"candidates": str(folder / "sites.csv"), "choose": 2},
+    }
+    return lambda count: with_parcels(count) | world
 
 
 def real_world():
     if lacks_real_feeds("ten times the parcels, under practical"):
         return
     show("Montpellier, practical: from 60 to 600 parcels", "zones, wind, weather, people, delays and siting")
-    with tempfile.TemporaryDirectory() as name:
-        folder, depot = Path(name), (TRAM_FEED.depot_lon, TRAM_FEED.depot_lat)
-        homes = np.random.default_rng(1).uniform(-0.05, 0.05, (2000, 2)) + CENTRE
-        pd.DataFrame(homes, columns=["lon", "lat"]).to_csv(folder / "homes.csv", index=False)
-        pd.DataFrame(homes[:3], columns=["lon", "lat"]).to_csv(folder / "sites.csv", index=False)
-        world = {
-            "assumptions": "practical",
-            "start": "08:00",
-            "no_fly": write_zones(folder / "zones.geojson", homes[3:13], 0.4, 50, [depot, *homes[:3]]),
-            "wind": {"speed_kmh": 10, "from_deg": 300},
-            "weather": str(SHARED / "data" / "weather" / "newyork-2025-09-openmeteo-100m.csv"),
-            "population": str(folder / "homes.csv"),
-            "delays": {"mean_s": 50, "sd_s": 100, "days": 10},
-            "siting": {"candidates": str(folder / "sites.csv"), "choose": 2},
-        }
-        small, large = (
-            TRAM_FEED.settings(customers={"random": count, "seed": 1}, drones=count // CUSTOMERS_A_DRONE, **world)
-            for count in (60, 600)
-        )
-        yield from show_growth(small, large, set(), run_real_world_steps)
+    with tempfile.TemporaryDirectory() as folder:
+        yield from show_growth(*map(practical_city(Path(folder)), (60, 600)), set(), run_real_world_steps)
+
+
+def run_booking(settings, _, step):
+    """Fit a `greedy` plan into its room, and say how many searches the router made for that."""
+    study = parse_study(settings | {"solver": "greedy"})
+    trips, battery = RoundTrips(prepare.prepare_scene(study), study), battery_of(study)
+    table = trips.table(until_s := trips.first_table_s)
+    without_limits = parse_study(settings | {"solver": "greedy", "capacity": None})
+    unlimited = plan_study(RoundTrips(trips.scene, without_limits), table, bound=False)
+    halves, count = step("retrace", lambda: trips.halves(unlimited.trips, until_s)), len(unlimited.trips)
+    step("book room", lambda: within_capacity(trips, table, battery, unlimited, halves, count, bound=False))
+    room = Room(trips, battery, until_s)
+    seconds, roster = timed(lambda: room.fit(room.planned(unlimited.trips, halves), table))
+    figure = f"{count - len(list(roster.sorties()))} left out; {roster.queries} searches in {seconds:.2f} s"
+    show(f"  {count} parcels, room for {study.capacity.vehicle}", figure)
+
+
+def booking():
+    """A search is needed only for a trip that finds no room, so in the same room more parcels need more each."""
+    if lacks_real_feeds("ten times the parcels to book"):
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        city = practical_city(Path(folder))
+        for what, rooms in (("in the same room", (2, 2)), ("and ten times the room", (1, 10))):
+            show("Montpellier, practical: ten times the parcels", what)
+            small, large = (
+                city(count) | {"capacity": {"vehicle": room, "stop": room}}
+                for count, room in zip((60, 600), rooms, strict=True)
+            )
+            yield from show_growth(small, large, set(), run_booking)
 
 
 def stop_times():
@@ -204,4 +237,4 @@ def ten_thousand():
 
 
 if __name__ == "__main__":
-    run_parts(ten_thousand, customers, real_world, stop_times)
+    run_parts(ten_thousand, paired=(stop_times, customers, real_world, booking))

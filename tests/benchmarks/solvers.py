@@ -133,4 +133,4 @@ def online_orders():
 
 if __name__ == "__main__":
     if not lacks_real_feeds("solvers"):
-        run_parts(exact_speed, search_quality, fleets, online_orders)
+        run_parts(exact_speed, fleets, paired=(search_quality, online_orders))

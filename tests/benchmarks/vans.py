@@ -44,4 +44,4 @@ def accuracy():
 
 
 if __name__ == "__main__":
-    run_parts(speed, accuracy)
+    run_parts(paired=(speed, accuracy))
