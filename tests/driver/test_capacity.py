@@ -98,3 +98,13 @@ def test_plan_equals_brute_force_and_its_bound_is_no_higher(tmp_path, seed, limi
     (most, least), (served, total, summary) = study.optimum(), study.planned(tmp_path)
     assert (served, total) == (most, pytest.approx(least, abs=0.1))
     assert summary["lower_bound_s"] <= summary["makespan_s"]
+
+
+@pytest.mark.parametrize("seats", [1, 3])
+def test_the_fewest_drones_get_the_bounds_of_a_study_that_gives_that_fleet(tmp_path, seats):
+    rules = {"model": "network", "objective": "wait", "capacity": {"vehicle": seats}, "operating_hours": "06:00-08:20"}
+    sized = plan_line(tmp_path / "auto", drones="auto", **rules).summary
+    given = plan_line(tmp_path / "given", drones=sized["fleet"], **rules).summary
+    keys = "served", "objective_value", "objective_bound", "lower_bound_s", "optimal"
+    assert [sized[key] for key in keys] == [given[key] for key in keys]
+    assert sized["served"] == 3 and sized["objective_bound"] > 0

@@ -64,7 +64,7 @@ def test_every_format_gives_the_same_wind_in_the_same_hour(read, form):
     content, given = FORMS[form]
     climate = read(content, given, name=form if "." in form else "wind.csv", operating_hours=("10:00", "11:00"))
     assert climate.bins.to_dict("records") == [{"speed_kmh": 36, "from_deg": 270, "hours": 1}]
-    assert (climate.hours, climate.hours_read, climate.warnings) == (1, 24, [])
+    assert (climate.hours, climate.warnings) == (1, [])
 
 
 def test_the_nearest_height_is_read_and_scaled_by_the_shear(read):

@@ -20,8 +20,8 @@ from railhop.core.progress import progress_bar
 from railhop.core.table import Floats
 from railhop.core.units import SECONDS_PER_DAY
 from railhop.customers.locate import measure
-from railhop.driver.prepare import build_route
 from railhop.driver.spare import Spare
+from railhop.driver.variants import without_zones
 from railhop.route.closed import ClosedRoutes
 from railhop.route.links import Track
 from railhop.route.sky import avoided_over, grid_points
@@ -115,9 +115,8 @@ def _reach(spare: Spare, name: str) -> Area:
 
 def _changes_by_zones(spare: Spare, flown: Area, ridden: Area, by_rail: str) -> dict[str, Area]:
     """What the study would reach but for the zones, and what they take from flight alone but riding still reaches."""
-    study, timetable = spare.study.model_copy(update={"no_fly": []}), spare.flights.timetable
-    equipped = spare.track.stops["equipped"].to_numpy() if study.platforms else None
-    open_sky = Spare(timetable, *build_route(study, timetable, equipped), study)
+    timetable = spare.flights.timetable
+    open_sky = Spare(timetable, *without_zones(timetable, spare.track, spare.study))
     open_flown, open_ridden = (_reach(open_sky, name).shape for name in ("A1", by_rail))
     open_reach, tolerance_m = open_flown | open_ridden, max(flown.tolerance_m, ridden.tolerance_m)
 

@@ -13,7 +13,7 @@ from railhop.core.table import Floats
 from railhop.customers.population import counts_people, read_population
 from railhop.customers.scene import Scene
 from railhop.export.timeline import Timeline
-from railhop.files.raster import Raster, is_no_data_code
+from railhop.files.raster import Raster, as_counts
 from railhop.settings.study import Study
 
 CELL_M = 200.0
@@ -108,7 +108,6 @@ def _raster_density(raster: Raster, crs: str, centre_xy: Floats, cell_m: float) 
     for top, strip in raster.strips(window):
         inside = (column >= left) & (column < right) & (row >= top) & (row < top + len(strip))
         values[inside] = strip[row[inside] - top, column[inside] - left]
-    values[is_no_data_code(values) | np.isnan(values)] = 0
     # A metre east and a metre north, in columns and rows, span the raster's cells to a square metre.
     cells_per_m2 = np.abs(np.linalg.det(in_cells(centre_xy[:, None] + np.eye(2)) - in_cells(centre_xy[:, None])))
-    return np.nan_to_num(values.mean(axis=1) * cells_per_m2)
+    return np.nan_to_num(as_counts(values).mean(axis=1) * cells_per_m2)

@@ -20,6 +20,7 @@ from railhop.files.places import read_places
 from railhop.route.access import find_access
 from railhop.route.rarity import count_traffic
 from railhop.route.sky import avoided_zones_at, zone_names
+from railhop.route.stations import station_places
 from railhop.settings.study import Depot, Siting, Study
 from railhop.trips.models.closed_route import closed_route_model
 from railhop.trips.models.model import Model
@@ -116,7 +117,4 @@ def _candidates(scene: Scene, study: Study) -> pd.DataFrame:
         candidates = pd.DataFrame(places[["id", "lon", "lat"]])
         candidates.attrs["warnings"] = places.attrs["warnings"]
         return candidates
-    stops = scene.timetable.stops
-    stops = stops.assign(id=stops["stop_name"].where(stops["stop_name"] != "", stops["stop_id"]))
-    stations = stops.groupby("station").agg(id=("id", "first"), lon=("lon", "mean"), lat=("lat", "mean"))
-    return stations.round(7).reset_index(drop=True)
+    return station_places(scene.timetable.stops).rename(columns={"name": "id"}).reset_index(drop=True)

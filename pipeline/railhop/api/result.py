@@ -128,9 +128,10 @@ class StudyResult:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the track, the flights and rides, the customers and the depots, on `ax` or a new figure."""
+        from railhop.api.describing import headline
         from railhop.api.plot import plot_plan
 
-        return plot_plan(self._layer, _headline(self.summary), ax)
+        return plot_plan(self._layer, headline(self.summary), ax)
 
     def write(self, folder: Path | str) -> Path:
         """Write all that the workflow would, and return the folder. The study takes the folder's name.
@@ -165,8 +166,10 @@ class StudyResult:
         return folder
 
     def __repr__(self) -> str:
+        from railhop.api.describing import describe
+
         lateness = [f"  delays       {self._simulated}"] if self._simulated else []
-        return "\n".join([*_describe(self.summary, self._faults), *lateness])
+        return "\n".join([*describe(self.summary, self._faults), *lateness])
 
     def _side(self, side: Side) -> Schedule:
         """The plan for one way of travelling, made once."""
@@ -239,30 +242,3 @@ class StudyResult:
 
         fields = customer_fields(self.summary, self._saved_settings()) if name == "customers" else FIELDS.get(name, {})
         return read_result_layer(self._files / f"{name}.geojson", fields).rename_geometry("geometry")
-
-
-def _headline(summary: dict[str, Any]) -> str:
-    from railhop.export.report.words import counted
-
-    customers = counted(summary["served"] + summary["unserved"], "customer")
-    return f"{summary['served']:,} of {customers} served by {counted(len(summary['drones']), 'drone')}"
-
-
-def _describe(summary: dict[str, Any], faults: list[str]) -> Iterator[str]:
-    from railhop.export.report.words import duration, moment, number
-
-    def listing(counts: dict[str, int]) -> str:
-        return ", ".join(f"{count:,} {name}" for name, count in counts.items())
-
-    yield f"{_headline(summary)} ({listing(summary['served_by_scheme'])})"
-    if summary["unserved"]:
-        yield f"  unserved     {listing(summary['unserved_by_reason'])}"
-    yield f"  start        {moment(summary['start'])}"
-    if summary["served"]:
-        yield f"  last return  {moment(summary['finish'], summary['start'])}, after {duration(summary['makespan_s'])}"
-        mean, worst = (duration(summary[f"order_to_delivery_{kind}_s"]) for kind in ("mean", "worst"))
-        yield f"  delivery     {mean} from the order on average, {worst} at most"
-        yield f"  energy       {number(summary['energy_wh'])} Wh"
-    yield f"  plan         {summary['model']}, by {summary['solver']}{', optimal' if summary['optimal'] else ''}"
-    yield f"  check        {f'CANNOT BE FLOWN: {faults[0]}' if faults else 'can be flown'}"
-    yield from (f"  warning      {warning}" for warning in summary["warnings"])

@@ -8,8 +8,9 @@ import numpy as np
 from railhop.core.ledger import Booking, Ledger
 from railhop.core.routing import Sortie
 from railhop.core.schedule import Schedule
-from railhop.core.table import Battery, Floats, TripTable
+from railhop.core.table import Battery, TripTable
 from railhop.core.units import SECONDS_PER_HOUR
+from railhop.driver.figures import OBJECTIVE_FIGURES, plan_figures
 from railhop.driver.room import Room
 from railhop.feed.choose import route_names
 from railhop.scheduler import bounds
@@ -47,57 +48,57 @@ def within_capacity(
         solve_s = unlimited.solve_s + elapsed_s()
     steps = trips.steps(flown, until_s, flown_halves)
     schedule = replace(unlimited, trips=flown, steps=steps, charges=charges, solve_s=solve_s, table_until_s=until_s)
-    before, after = (_figures(plan, trips.parcels.ready_s) for plan in (unlimited, schedule))
+    before, after = (plan_figures(plan, trips.parcels.ready_s) for plan in (unlimited, schedule))
     limits = {
-        "unlimited": {name: round(value, 3) for name, value in before.items()},
+        "unlimited": before,
         "cost": {name: round(after[name] - value, 3) for name, value in before.items()},
         "binding": _binding(room, planned, unlimited),
     }
     if {sortie for _, sortie in planned} == set(roster.sorties()):
         return replace(schedule, limits=limits)
 
-    finish_bound_s, objective_bound = _valid_bounds(trips, battery, unlimited, schedule) if bound else (None, None)
-    value = after[{"finish": "makespan_s", "wait": "order_to_delivery_mean_s", "energy": "energy_wh"}[study.objective]]
-    least = finish_bound_s if study.objective == "finish" else objective_bound
-    optimal = len(flown) == wanted and least is not None and value <= least + PROOF
-    return replace(
-        schedule, limits=limits, optimal=optimal, lower_bound_s=finish_bound_s, objective_bound=objective_bound
-    )
+    routed = replace(schedule, limits=limits, optimal=False, lower_bound_s=None, objective_bound=None)
+    if not bound:
+        return routed
+    if table_is_whole(trips) and len(flown) == len(unlimited.trips):
+        return _with_bounds(trips, routed, wanted, unlimited.lower_bound_s, unlimited.objective_bound)
+    return with_relaxed_bounds(trips, battery, routed, wanted)
 
 
-def _figures(schedule: Schedule, ready_s: Floats) -> dict[str, float]:
-    flown = schedule.trips
-    waited_s = schedule.delivery_s.to_numpy() - ready_s[flown["customer"]]
-    return {
-        "served": len(flown),
-        "makespan_s": schedule.makespan_s,
-        "order_to_delivery_mean_s": float(waited_s.mean()) if len(flown) else 0.0,
-        "energy_wh": float(flown["energy_wh"].sum()),
-    }
+def table_is_whole(trips: RoundTrips) -> bool:
+    """Whether the table has a match for each sortie that the router may find, so that its bounds hold for those too.
 
-
-def _valid_bounds(
-    trips: RoundTrips, battery: Battery, unlimited: Schedule, routed: Schedule
-) -> tuple[float | None, float | None]:
-    """Bounds on the last return and on the objective that hold for routed sorties too.
-
-    The table's own do if it has a match for each. A pruned one has not. Nor has the network's under `wait`, which
-    tries only some of the moments at which a drone could fly out and then wait for its ride home.
+    A pruned one has not. Nor has the network's under `wait`, which tries only some of the moments at which a drone
+    could fly out and then wait for its ride home.
     """
-    study, served = trips.study, len(routed.trips)
-    table_is_whole = trips.side != "network" or (study.pruning.time_step_s == 0 and study.objective != "wait")
-    if table_is_whole and served == len(unlimited.trips):
-        return unlimited.lower_bound_s, unlimited.objective_bound
+    study = trips.study
+    is_thinned = study.pruning.time_step_s > 0 or study.objective == "wait" or trips.omits_depots
+    return trips.side != "network" or not is_thinned
+
+
+def with_relaxed_bounds(trips: RoundTrips, battery: Battery, routed: Schedule, wanted: int) -> Schedule:
+    """The plan with bounds that hold whatever the table lacks."""
+    study, until_s = trips.study, routed.table_until_s
     finish_bound_s, objective_bound = bounds(
-        relaxed_table(trips, routed.table_until_s),
+        relaxed_table(trips, until_s),
         battery,
-        served,
+        len(routed.trips),
         objective=study.objective,
         drones=study.fleet,
-        horizon_s=routed.table_until_s,
-        windows_s=trips.windows_s(routed.table_until_s),
+        horizon_s=until_s,
+        windows_s=trips.windows_s(until_s),
     )
-    return finish_bound_s, None if study.objective == "finish" else objective_bound
+    return _with_bounds(trips, routed, wanted, finish_bound_s, None if study.objective == "finish" else objective_bound)
+
+
+def _with_bounds(
+    trips: RoundTrips, routed: Schedule, wanted: int, finish_bound_s: float | None, objective_bound: float | None
+) -> Schedule:
+    objective = trips.study.objective
+    value = plan_figures(routed, trips.parcels.ready_s)[OBJECTIVE_FIGURES[objective]]
+    least = finish_bound_s if objective == "finish" else objective_bound
+    optimal = len(routed.trips) == wanted and least is not None and value <= least + PROOF
+    return replace(routed, optimal=optimal, lower_bound_s=finish_bound_s, objective_bound=objective_bound)
 
 
 def _binding(room: Room, planned: list[tuple[int, Sortie]], unlimited: Schedule) -> list[dict[str, Any]]:

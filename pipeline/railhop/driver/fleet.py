@@ -16,6 +16,7 @@ import numpy as np
 from railhop.core.progress import progress_bar
 from railhop.core.schedule import Schedule
 from railhop.core.table import Bools, Floats, TripTable
+from railhop.driver.capacity import table_is_whole
 from railhop.driver.fleet_trials import SMALL_STUDY, Effort, Fleet, Trial, Trials
 from railhop.scheduler.bound.fleet import Depots, fewest_drones_bound
 from railhop.scheduler.limits import MOST_CUSTOMERS
@@ -49,14 +50,17 @@ def plan_with_fewest_drones(
         sizer = _Sizer(trials)
         best = sizer.fewest()
         sizing = sizer.described(best) if bound else None
-    assert best.schedule is not None
-    return replace(best.schedule, settings={"fleet": list(best.fleet)}, fleet_sizing=sizing)
+    return replace(trials.finished(best, sizer.in_reach), settings={"fleet": list(best.fleet)}, fleet_sizing=sizing)
+
+
+def for_any_fleet(study: Study) -> Study:
+    """With `auto` in place of a solver that plans for one drone."""
+    return study.model_copy(update={"solver": "auto"}) if study.solver in MOST_CUSTOMERS else study
 
 
 def _left_to_auto(study: Study) -> Study:
     places = {"depots": study.depot_places} if study.depots else {"depot": study.depot_places[0]}
-    solver = "auto" if study.solver in MOST_CUSTOMERS else study.solver
-    return study.model_copy(update={"drones": "auto", "solver": solver, **places})
+    return for_any_fleet(study).model_copy(update={"drones": "auto", **places})
 
 
 class _Sizer:
@@ -168,8 +172,7 @@ class _Sizer:
             trials, study = self.trials, self.study
             table = trials.table
             # With room, the router may fly sorties that the table lacks.
-            is_whole = trials.trips.side != "network" or not study.pruning.time_step_s
-            if study.capacity.is_limited and not is_whole:
+            if study.capacity.is_limited and not table_is_whole(trials.trips):
                 trials.trips.study = study
                 table = relaxed_table(trials.trips, trials.until_s).only(trials.chosen)
             is_free = np.isin(np.arange(len(self.fixed)), self.free)

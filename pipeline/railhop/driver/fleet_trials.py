@@ -13,6 +13,7 @@ import pandas as pd
 from railhop.core.schedule import TRIP_TYPES, Schedule
 from railhop.core.table import Bools, Floats, TripTable
 from railhop.core.units import SECONDS_PER_DAY
+from railhop.driver.capacity import table_is_whole, with_relaxed_bounds
 from railhop.driver.planning import battery_of, plan_study
 from railhop.driver.reasons import prospects_of
 from railhop.driver.room import Room
@@ -58,6 +59,8 @@ class Trials:
         self.made: dict[tuple[Fleet, Effort], Trial] = {}
         self.on_trial: Callable[[], None] = lambda: None
         self._first_table, self._bound = table, bound
+        # A routed plan's bounds then need nothing from its solver, so only the chosen plan has to pay for them.
+        self._bounds_wait = self.study.capacity.is_limited and not (table_is_whole(trips) or trips.omits_depots)
 
     def lengthen_table(self, smallest: Fleet) -> None:
         """Add days until the smallest fleet serves all in them, or the horizon is reached."""
@@ -84,9 +87,20 @@ class Trials:
             self.on_trial()
         return self.made[fleet, effort]
 
+    def finished(self, chosen: Trial, wanted: int) -> Schedule:
+        """A full trial's plan, with its bounds if they were asked for. `wanted` parcels could each be served alone."""
+        schedule = chosen.schedule
+        assert schedule is not None
+        if not (self._bound and self._bounds_wait):
+            return schedule
+        self.trips.study = self.study.with_fleet(chosen.fleet)
+        if schedule.limits and any(schedule.limits["cost"].values()):
+            return with_relaxed_bounds(self.trips, self.battery, schedule, wanted)
+        return plan_study(self.trips, self._first_table, self.chosen)  # if it fits as it is, the table's bounds hold
+
     def _full(self, fleet: Fleet) -> Trial:
         self.trips.study = self.study.with_fleet(fleet)
-        schedule = plan_study(self.trips, self._first_table, self.chosen, bound=self._bound)
+        schedule = plan_study(self.trips, self._first_table, self.chosen, bound=self._bound and not self._bounds_wait)
         return self._measured(fleet, "full", schedule.trips, schedule.delivery_s.to_numpy(), schedule)
 
     def _short(self, fleet: Fleet, effort: Effort) -> Trial:

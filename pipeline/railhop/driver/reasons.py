@@ -1,15 +1,13 @@
 """Who can be served at all, and why each of the others is not."""
 
 import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from railhop.core.table import Bools, Floats, TripTable
-from railhop.customers.locate import Located, measure
 from railhop.customers.zones import zones
-from railhop.driver.prepare import build_route
+from railhop.driver.variants import on_route, without_zones
 from railhop.trips.round_trips import RoundTrips
 
 
@@ -93,13 +91,8 @@ def _has_undated_trip(trips: RoundTrips, among: Bools) -> Bools:
 def _has_trip_in_open_sky(trips: RoundTrips, among: Bools) -> Bools:
     if not (among.any() and trips.flights.airspace.has_zones):
         return np.zeros_like(among)
-    study, scene = trips.study.model_copy(update={"no_fly": []}), trips.scene
-    track, closed = build_route(study, scene.timetable, scene.track.stops["equipped"].to_numpy())
-    distances = pd.concat(
-        [measure(scene.located.xy, track, closed, depot) for depot in trips.depots], ignore_index=True
-    )
-    located = Located(scene.located.customers, distances)
-    open_sky = RoundTrips(replace(scene, track=track, closed=closed, located=located), study, trips.side, trips.threads)
+    track, closed, study = without_zones(trips.scene.timetable, trips.scene.track, trips.study)
+    open_sky = RoundTrips(on_route(trips.scene, track, closed), study, trips.side, trips.threads)
     return _has_undated_trip(open_sky, among)
 
 

@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from railhop.core.errors import SettingError, suggest
+from railhop.core.errors import SettingError
+from railhop.files.limits import MAX_LAYER_BYTES, check_file
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from pyproj import CRS
 
 MAX_FEATURES = 1_000_000
-MAX_LAYER_BYTES = 2_000_000_000
 LONGEST_EDGE = 500  # in the metres or feet of a projected layer
 MOST_ADDED_VERTICES = 2_000_000
 LON_LAT = "EPSG:4326"
@@ -105,13 +105,7 @@ def _flat_with_crs(features: GeoDataFrame, path: Path, key: str, crs: str | None
 def _in_lon_lat(features: GeoDataFrame, place: str, key: str) -> GeoDataFrame:
     given = features[~(features.geometry.isna() | features.geometry.is_empty)]
     features = given.to_crs(LON_LAT)
-    off_earth = ~(features.bounds.abs() <= [360, 90, 360, 90]).all(axis=1)
-    if off_earth.any():
-        raise SettingError(
-            key,
-            f"{place}, feature {off_earth.idxmax()}: its coordinates are not a place on Earth. Check that longitude "
-            f"comes before latitude, or state the layer's CRS, {CRS_EXAMPLE}.",
-        )
+    refuse_off_earth(features, f"{place}, feature", key)
     if given.crs.is_projected and (long := given.length > LONGEST_EDGE).any():
         # Only vertices are transformed, and an edge that is straight in the layer's CRS is curved in lon and lat.
         shapes = given.geometry[long].make_valid(method="structure")
@@ -120,30 +114,15 @@ def _in_lon_lat(features: GeoDataFrame, place: str, key: str) -> GeoDataFrame:
     return features.set_geometry(features.make_valid(method="structure"))
 
 
-def check_file(path: Path, *, key: str, max_bytes: int, max_unpacked_bytes: int = MAX_LAYER_BYTES) -> None:
-    """Refuse a file that is missing, locked or too large, without reading it."""
-    if not path.exists():
-        neighbours = [file.name for file in path.parent.glob("*")]
-        hint = suggest(path.name, neighbours) or " Paths are relative to the working folder."
-        raise SettingError(key, f"{path} does not exist.{hint}")
-    if path.is_dir():
-        return
-    try:
-        with path.open("rb") as file:
-            zipped = file.read(2) == b"PK" and zipfile.is_zipfile(file)
-    except OSError as error:
-        raise SettingError(key, f"{path} cannot be opened: {error.strerror}. Check its permissions.") from error
-    sizes = [("is", path.stat().st_size, max_bytes)]
-    if zipped:
-        with zipfile.ZipFile(path) as archive:
-            sizes.append(("unpacks to", sum(member.file_size for member in archive.infolist()), max_unpacked_bytes))
-    for verb, size_bytes, limit_bytes in sizes:
-        if size_bytes > limit_bytes:
-            raise SettingError(
-                key,
-                f"{path} {verb} {size_bytes / 1e6:,.0f} MB, and the limit is {limit_bytes / 1e6:,.0f} MB. "
-                "Keep only the study's area and the columns that you need.",
-            )
+def refuse_off_earth(features: GeoDataFrame, place: str, key: str) -> None:
+    """In the message, the first such feature's number follows `place`."""
+    off_earth = ~(features.bounds.abs() <= [360, 90, 360, 90]).all(axis=1)
+    if off_earth.any():
+        raise SettingError(
+            key,
+            f"{place} {off_earth.idxmax()}: its coordinates are not a place on Earth. Check that longitude comes "
+            f"before latitude, or state the layer's CRS, {CRS_EXAMPLE}.",
+        )
 
 
 def parse_crs(crs: str, *, key: str) -> CRS:

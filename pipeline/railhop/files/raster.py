@@ -15,7 +15,8 @@ import shapely
 from pyproj import CRS, Transformer
 
 from railhop.core.errors import SettingError
-from railhop.files.layers import CRS_EXAMPLE, LON_LAT, check_file, is_same_crs, parse_crs
+from railhop.files.layers import CRS_EXAMPLE, LON_LAT, is_same_crs, parse_crs
+from railhop.files.limits import check_file
 
 if TYPE_CHECKING:
     from railhop.core.table import Floats
@@ -101,7 +102,7 @@ class Raster:
                 yield row, values.filled(0).astype(float) * file.scales[self.band - 1]
 
     def total(self) -> float:
-        return sum(float(_counts(values).sum()) for _, values in self.strips((0, 0, self.width, self.height)))
+        return sum(float(as_counts(values).sum()) for _, values in self.strips((0, 0, self.width, self.height)))
 
     def sums_within(self, areas: np.ndarray) -> Floats:
         """The sum in each area, given in degrees. A cell on its edge counts by the share of it that is inside."""
@@ -119,7 +120,7 @@ class Raster:
                 grid = Affine(1 / across, 0, window[0], 0, 1 / across, row)
                 inside = rasterize([areas[number]], (rows * across, columns * across), transform=grid, dtype="uint8")
                 share = inside.reshape(rows, across, columns, across).mean(axis=(1, 3))
-                sums[number] += (share * _counts(values)).sum()
+                sums[number] += (share * as_counts(values)).sum()
         return sums
 
 
@@ -127,7 +128,7 @@ def is_no_data_code(values: Floats) -> np.ndarray:
     return (values < 0) | (values > 1e30) | np.isin(values, UNDECLARED_NO_DATA)
 
 
-def _counts(values: Floats) -> Floats:
+def as_counts(values: Floats) -> Floats:
     return np.where(is_no_data_code(values) | np.isnan(values), 0.0, values)
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from railhop.core.errors import SettingError
 from railhop.files.columns import Header
-from railhop.files.layers import check_file
+from railhop.files.limits import check_file
 from railhop.files.sheet import Sheet
 from railhop.files.text_table import MAX_TABLE_BYTES, read_text_table
 

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import shapely
 
 from railhop.core.errors import SettingError
-from railhop.files.layers import MAX_LAYER_BYTES, check_file
+from railhop.files.limits import MAX_LAYER_BYTES, check_file
 
 Tags = dict[str, str]
 Tagged = tuple[Tags, shapely.Geometry]  # in longitude and latitude

@@ -42,3 +42,9 @@ def number_stations(stops: pd.DataFrame) -> np.ndarray:
 
 def _station_name(platform_name: str) -> str:
     return "".join(PLATFORM_SUFFIX.sub("", platform_name.casefold().strip()).split())
+
+
+def station_places(stops: pd.DataFrame) -> pd.DataFrame:
+    """By station: the `name` of its first stop, and the `lon` and `lat` of its middle."""
+    stops = stops.assign(name=stops["stop_name"].where(stops["stop_name"] != "", stops["stop_id"]))
+    return stops.groupby("station").agg(name=("name", "first"), lon=("lon", "mean"), lat=("lat", "mean")).round(7)

@@ -20,7 +20,6 @@ class WindClimate:
     bins: pd.DataFrame  # speed_kmh at the drone's height, from_deg and hours, for the hours within the limit
     hours: int  # all the operating hours that have a wind speed
     grounded_hours: int  # those over the limit, which are in no bin
-    hours_read: int  # by day and night
     period: str  # such as "2025-01-01 to 2025-12-31", or "a typical year"
     mean_kmh: float  # at the drone's height, in the operating hours
     measured_at_m: float
@@ -58,7 +57,6 @@ def read_weather(
         bins=bin_winds(speed_kmh[flyable], from_deg[flyable]),
         hours=len(hours),
         grounded_hours=int((~flyable).sum()),
-        hours_read=len(times),
         period="a typical year" if wind.is_typical_year else f"{times.min():%Y-%m-%d} to {times.max():%Y-%m-%d}",
         mean_kmh=float(speed_kmh.mean()),
         measured_at_m=wind.height_m,

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from railhop.files.columns import Header, Stated, named, plain, vocabulary, words
-from railhop.files.layers import check_file
+from railhop.files.limits import check_file
 from railhop.files.sheet import Sheet
 from railhop.files.tables import NOT_TEXT_SUFFIXES, check_encoding, read_table
 from railhop.files.text_table import MAX_TABLE_BYTES, read_lines

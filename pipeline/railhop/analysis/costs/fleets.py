@@ -9,9 +9,8 @@ from railhop.analysis.comparison import _require_flyable
 from railhop.core.schedule import Schedule
 from railhop.core.units import SECONDS_PER_DAY
 from railhop.customers.scene import Scene
-from railhop.driver.fleet import plan_with_fewest_drones
+from railhop.driver.fleet import for_any_fleet, plan_with_fewest_drones
 from railhop.driver.planning import plan_study
-from railhop.scheduler.limits import MOST_CUSTOMERS
 from railhop.settings.study import Side, Study
 from railhop.trips.round_trips import RoundTrips
 
@@ -28,7 +27,7 @@ def fewest_plan(scene: Scene, study: Study, side: Side, own: Schedule, planned: 
         or (_flying(planned) <= 1 and "horizon" not in planned.unserved_by_reason)
     ):
         return planned
-    rules = _for_any_fleet(study)
+    rules = for_any_fleet(study)
     if "horizon" not in own.unserved_by_reason:  # or one drone would take all week over a morning's parcels
         days = max(math.ceil(round(own.makespan_s, 3) / SECONDS_PER_DAY), 1)
         rules = rules.model_copy(update={"horizon_days": min(days, study.horizon_days)})
@@ -43,17 +42,13 @@ def larger_plan(scene: Scene, study: Study, side: Side, fewest: Schedule, drones
     work_s = np.bincount(trips["depot"], trips["return_s"] - trips["departure_s"], depots)
     while fleet.sum() < drones:
         fleet[np.argmax(work_s / np.maximum(fleet, 1))] += 1
-    rules = _for_any_fleet(study).with_fleet(fleet.tolist())
+    rules = for_any_fleet(study).with_fleet(fleet.tolist())
     plan = plan_study(RoundTrips(scene, rules, side), only=(fewest.outcomes["reason"] == "").to_numpy(), bound=False)
     return replace(plan, settings={"fleet": fleet.tolist()})
 
 
 def require_flyable_plan(scene: Scene, study: Study, side: Side, plan: Schedule) -> None:
     _require_flyable(scene, study.in_force(plan.settings), side, plan)
-
-
-def _for_any_fleet(study: Study) -> Study:
-    return study.model_copy(update={"solver": "auto"}) if study.solver in MOST_CUSTOMERS else study
 
 
 def _flying(plan: Schedule) -> int:

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from railhop.core.progress import progress_bar
 from railhop.core.table import Bools, Floats
-from railhop.customers.locate import Located, measure
 from railhop.customers.scene import Scene
 from railhop.customers.zones import trip_wh
 from railhop.driver.platforms.covering import Covering, toggled
 from railhop.driver.platforms.reach import StationReach
 from railhop.driver.prepare import build_route
 from railhop.driver.shortest import ShortestTrips
+from railhop.driver.variants import on_route
+from railhop.route.stations import station_places
 from railhop.settings.study import Study
 from railhop.trips.round_trips import RoundTrips
 
@@ -112,20 +112,12 @@ class _Chooser:
         return best
 
     def scene_with(self, equipped: Bools) -> Scene:
-        scene, located = self.scene, self.scene.located
-        stops = scene.track.stops["station"].isin(self.reach.stations[equipped]).to_numpy()
-        track, closed = build_route(self.study, scene.timetable, stops)
-        load_kg = located.customers["load_kg"].to_numpy()
-        distances = [measure(located.xy, track, closed, depot, load_kg) for depot in closed.depots.index]
-        distances = pd.concat(distances, ignore_index=True)
-        return Scene(scene.timetable, track, closed, Located(located.customers, distances, located.warnings))
+        stops = self.scene.track.stops["station"].isin(self.reach.stations[equipped]).to_numpy()
+        return on_route(self.scene, *build_route(self.study, self.scene.timetable, stops))
 
     def described(self, chosen: _Confirmed, curve: list[_Confirmed], most: int) -> dict[str, Any]:
         """The content of summary.json's `platform_choice`."""
-        stops = self.scene.timetable.stops
-        stops = stops.assign(name=stops["stop_name"].where(stops["stop_name"] != "", stops["stop_id"]))
-        places = stops.groupby("station").agg(name=("name", "first"), lon=("lon", "mean"), lat=("lat", "mean"))
-        places = places.loc[self.reach.stations].round(7).reset_index()
+        places = station_places(self.scene.timetable.stops).loc[self.reach.stations].reset_index()
         places["station"] += 1  # as in stops.geojson
         needed_by = [self._needed_by(chosen, station) for station in np.flatnonzero(chosen.equipped).tolist()]
         stations = places[chosen.equipped].assign(needed_by=needed_by)

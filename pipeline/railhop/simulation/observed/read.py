@@ -7,7 +7,7 @@ import pandas as pd
 
 from railhop.core.errors import SettingError
 from railhop.feed.tables import Feed
-from railhop.files.layers import check_file
+from railhop.files.limits import check_file
 from railhop.files.tables import is_table
 from railhop.files.text_table import MAX_TABLE_BYTES
 from railhop.route.timetable import Timetable

@@ -17,7 +17,7 @@ from google.transit import gtfs_realtime_pb2 as gtfs_realtime
 from railhop.core.errors import SettingError
 from railhop.core.units import SECONDS_PER_DAY
 from railhop.feed.tables import Feed
-from railhop.files.layers import check_file
+from railhop.files.limits import check_file
 from railhop.files.text_table import GZIP_MARK
 from railhop.simulation.observed.calls import KEY, Observed, calls_frame
 

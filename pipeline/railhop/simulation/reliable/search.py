@@ -7,17 +7,17 @@ import numpy as np
 
 from railhop.core.progress import progress_bar
 from railhop.core.schedule import Schedule
+from railhop.driver.figures import plan_figures
 from railhop.driver.planning import plan_study
 from railhop.simulation.days import Simulator
 from railhop.simulation.fit import Fit
 from railhop.simulation.reliable.risks import Risks
 from railhop.simulation.reliable.sized import sized_under_slack, with_drones_to_spare
-from railhop.simulation.reliable.slack import Slack
-from railhop.simulation.reliable.trial import Trial, plan_figures, try_plan
+from railhop.simulation.reliable.slack import STEP_S, Slack
+from railhop.simulation.reliable.trial import Trial, try_plan
 from railhop.simulation.reliable.way_home import SafePlanner, last_chances
 from railhop.trips.round_trips import RoundTrips
 
-STEP_S = 10.0
 MOST_PLANS = 5  # of each kind of slack
 AIM, NEAR_ENOUGH = 0.77, 0.7  # of the share of misses allowed
 FIRST_BOARDINGS_PART = 0.05  # of the misses allowed: early running is cheap to guard against
@@ -72,7 +72,7 @@ def plan_reliably(trips: RoundTrips, fit: Fit) -> Schedule:
         "found": chosen.passes,
         **chosen.slack._asdict(),
         "runs_avoided": int(planner.closed.sum()),
-        "without_reliability": plan_figures(trips, plain),
+        "without_reliability": plan_figures(plain, trips.parcels.ready_s),
         "single_margin": baseline.described(),
         "chosen": chosen.described(),
         "tried": [trial.described() for trial in singles + by_risk],

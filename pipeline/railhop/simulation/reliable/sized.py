@@ -5,14 +5,14 @@ import math
 
 from railhop.core.schedule import Schedule
 from railhop.simulation.days import Simulator
-from railhop.simulation.reliable.slack import Slack
+from railhop.simulation.reliable.slack import STEP_S, Slack
 from railhop.simulation.reliable.trial import Trial, try_plan
 from railhop.simulation.reliable.way_home import SafePlanner
 from railhop.trips.round_trips import RoundTrips
 
 SPARE_FACTOR = 1.25
 MOST_SIZINGS = 4
-SLACK_GROWTH, STEP_S = 1.25, 10.0
+SLACK_GROWTH = 1.25
 
 
 def with_drones_to_spare(trips: RoundTrips, sized: Schedule) -> RoundTrips:

@@ -17,6 +17,8 @@ from railhop.trips.pairing.offers import ModelScan
 from railhop.trips.round_trips import RoundTrips
 from railhop.trips.steps import Half
 
+STEP_S = 10.0  # slack is chosen in multiples of this
+
 
 class Slack(NamedTuple):
     margin_s: float  # before every boarding, which is all that a trip's first gets

@@ -6,12 +6,12 @@ import pandas as pd
 
 from railhop.core.progress import progress_bar
 from railhop.core.schedule import Schedule
+from railhop.driver.figures import plan_figures
 from railhop.settings.study import Study
 from railhop.simulation.days import Simulator
 from railhop.simulation.fit import Fit
 from railhop.simulation.reliable.risks import Risks
 from railhop.simulation.reliable.slack import Slack, SlackTrips
-from railhop.simulation.reliable.trial import plan_figures
 from railhop.trips.round_trips import RoundTrips
 
 FLEET_FACTORS = (1.0, 1.5)
@@ -45,9 +45,8 @@ def trade_off(trips: RoundTrips, schedule: Schedule, fit: Fit) -> pd.DataFrame:
                     "missed_vehicle_share": days.missed_share.value,
                     "on_time_share": float(days.on_time.mean()) if len(plan.trips) else 1.0,
                 }
-                rows.append(
-                    {"margin_s": margin_s, "fleet": sum(variant.study.fleet)} | plan_figures(trips, plan) | shares
-                )
+                figures = plan_figures(plan, trips.parcels.ready_s)
+                rows.append({"margin_s": margin_s, "fleet": sum(variant.study.fleet)} | figures | shares)
                 progress(len(rows), len(margins_s) * len(FLEET_FACTORS))
     return pd.DataFrame(rows).round(4)
 

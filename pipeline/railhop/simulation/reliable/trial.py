@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from railhop.core.schedule import Schedule
+from railhop.driver.figures import OBJECTIVE_FIGURES, plan_figures
 from railhop.simulation.days import Days, Simulator
 from railhop.simulation.intervals import Estimate, share_of
 from railhop.simulation.reliable.slack import Slack
-from railhop.trips.round_trips import RoundTrips
 
 TUNING = 1  # the series of days; the results report another
 USUAL_DAYS, MOST_DAYS = 200, 2000
@@ -39,17 +39,6 @@ class Trial:
         return self.slack._asdict() | self.figures | tried | {"passes": self.passes}
 
 
-def plan_figures(trips: RoundTrips, schedule: Schedule) -> dict[str, Any]:
-    flown = schedule.trips
-    waited_s = schedule.delivery_s.to_numpy() - trips.parcels.ready_s[flown["customer"].to_numpy(dtype=int)]
-    return {
-        "served": len(flown),
-        "makespan_s": round(schedule.makespan_s, 3),
-        "order_to_delivery_mean_s": round(float(waited_s.mean()), 3) if len(flown) else 0.0,
-        "energy_wh": round(float(flown["energy_wh"].sum()), 3),
-    }
-
-
 def try_plan(simulator: Simulator, slack: Slack, schedule: Schedule, allowed: float) -> Trial:
     """A plan passes if it misses less than `allowed` by so much that 200 fresh days will show that too."""
     replay = simulator.replay(schedule, slack.onward_margin_s)
@@ -68,6 +57,6 @@ def try_plan(simulator: Simulator, slack: Slack, schedule: Schedule, allowed: fl
         clearly_passes = missed.high + doubt <= allowed and knows_spread
         if (clearly_passes if passes else missed.low + least_doubt > allowed) or len(counts) >= most_days:
             break
-    figures, objective = plan_figures(simulator.trips, schedule), simulator.trips.study.objective
-    cost = figures[{"finish": "makespan_s", "wait": "order_to_delivery_mean_s", "energy": "energy_wh"}[objective]]
+    figures = plan_figures(schedule, simulator.trips.parcels.ready_s)
+    cost = figures[OBJECTIVE_FIGURES[simulator.trips.study.objective]]
     return Trial(slack, schedule, figures, riding, len(counts), missed, passes, cost)

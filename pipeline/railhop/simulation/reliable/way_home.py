@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from railhop.core.schedule import Schedule
-from railhop.core.table import TripTable
 from railhop.simulation.flying.guide import Habits
 from railhop.simulation.flying.itinerary import Stay
 from railhop.simulation.flying.replay import Replay
@@ -26,14 +25,14 @@ class SafePlanner:
         self.closed = np.zeros(len(trips.scene.timetable.runs), dtype=bool)
         self._wanted = np.ones(trips.customer_count, dtype=bool)
 
-    def plan(self, slack: Slack, table: TripTable | None = None, *, bound: bool = False) -> Schedule:
+    def plan(self, slack: Slack, *, bound: bool = False) -> Schedule:
         rounds = 0
         while True:
-            schedule = SlackTrips(self._open_trips, slack).plan(table, self._wanted, bound=bound)
+            schedule = SlackTrips(self._open_trips, slack).plan(only=self._wanted, bound=bound)
             if not (unsafe := list(last_chances(self.trips, schedule))):
                 return schedule
             trip, run = np.transpose(unsafe)
-            rounds, table = rounds + 1, None
+            rounds += 1
             if rounds > MOST_CLOSING_ROUNDS:
                 self._wanted[schedule.trips["customer"].to_numpy()[trip]] = False
             self._close(run)

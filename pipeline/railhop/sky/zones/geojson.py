@@ -10,7 +10,7 @@ import shapely
 
 from railhop.core.errors import SettingError
 from railhop.core.table import Floats
-from railhop.files.layers import CRS_EXAMPLE, LON_LAT, parse_crs
+from railhop.files.layers import LON_LAT, parse_crs, refuse_off_earth
 
 KEY = "no_fly"
 RADIUS = "circle radius_m"  # a column that is filled for circles, whose shape is then their centre
@@ -52,13 +52,7 @@ def read_json_zones(document: Any, place: str, crs: str | None) -> gpd.GeoDataFr
 
     table = pd.DataFrame(rows, index=numbers, dtype=object).drop(columns="geometry", errors="ignore")
     volumes = _in_lon_lat(gpd.GeoDataFrame(table, geometry=_built(shapes)), _declared_crs(document), crs)
-    off_earth = ~(volumes.bounds.abs() <= [360, 90, 360, 90]).all(axis=1)
-    if off_earth.any():
-        raise SettingError(
-            KEY,
-            f"{place}, zone {off_earth.idxmax()}: its coordinates are not a place on Earth. Check that longitude comes "
-            f"before latitude, or state the file's CRS, {CRS_EXAMPLE}.",
-        )
+    refuse_off_earth(volumes, f"{place}, zone", KEY)
     return volumes
 
 

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 
 from railhop.core.errors import SettingError
-from railhop.files.layers import ZIPPED_SUFFIXES, check_file, read_all_layers
+from railhop.files.layers import ZIPPED_SUFFIXES, read_all_layers
+from railhop.files.limits import check_file
 from railhop.settings.sky import NoFly
 from railhop.sky.zones.geojson import KEY, holds_zones, read_json_zones
 from railhop.sky.zones.kml import refuse_lost_zones
