@@ -33,7 +33,6 @@ class Sortie:
     energy_wh: float
     route: Any  # the router's own account of it
     list_bookings: Callable[[], list[Booking]]
-    cost: float = 0.0
 
     @cached_property
     def bookings(self) -> list[Booking]:
@@ -53,7 +52,6 @@ class Routing(Protocol):
         ledger: Ledger,
         latest_s: float,
         weights: Weights,
-        cost_below: float,
     ) -> Sortie | None:
         """The cheapest sortie between two times that has room in the ledger, and meets the parcel's deadline.
 

@@ -97,20 +97,17 @@ class Room:
         ledger: Ledger,
         latest_s: float,
         weights: Weights,
-        cost_below: float,
     ) -> Sortie | None:
         due_s = self.trips.parcels.due_s[customer]
         router = self._router(depot)
         self.work_done -= router.work_done
-        found = router.from_depot(
-            customer, from_s, charge, ledger, latest_s=latest_s, due_s=due_s, weights=weights, cost_below=cost_below
-        )
+        found = router.from_depot(customer, from_s, charge, ledger, latest_s=latest_s, due_s=due_s, weights=weights)
         self.work_done += router.work_done
         if found is None:
             return None
         energy_wh = float(np.interp(found.departure_s, *charge)) - found.left_wh
         figures = found.departure_s, found.delivery_s, found.return_s, energy_wh
-        return self._sortie(depot, customer, *figures, found.halves, found.cost)
+        return self._sortie(depot, customer, *figures, found.halves)
 
     def _sortie(
         self,
@@ -121,9 +118,8 @@ class Room:
         return_s: float,
         energy_wh: float,
         halves: list[Half],
-        cost: float = 0.0,
     ) -> Sortie:
         def list_bookings() -> list[Booking]:
             return self.resources.bookings(self.trips.lay_out(depot, customer, departure_s, halves), depot)
 
-        return Sortie(customer, departure_s, delivery_s, return_s, energy_wh, halves, list_bookings, cost)
+        return Sortie(customer, departure_s, delivery_s, return_s, energy_wh, halves, list_bookings)

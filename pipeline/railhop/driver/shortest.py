@@ -11,12 +11,11 @@ from railhop.core.units import SECONDS_PER_DAY
 from railhop.customers.zones import trip_wh
 from railhop.route.moves import least_flown
 from railhop.trips.models.model import Model
+from railhop.trips.models.site_records import KeptSites, customer_site_records
 from railhop.trips.pairing.offers import scan_both_ways
 from railhop.trips.pairing.reach import Reach
-from railhop.trips.pairing.shortest import Demands, Sites, shortest_sorties_s, sites_of
+from railhop.trips.pairing.shortest import Demands, shortest_sorties_s
 from railhop.trips.round_trips import RoundTrips, batches_of
-
-MOST_SITES_KEPT = 4_000_000  # 200 MB
 
 
 class ShortestTrips:
@@ -28,7 +27,7 @@ class ShortestTrips:
         waits_for_parcel = np.isfinite(parcels.due_s) | (self.study.objective != "finish")
         self.demands = Demands(parcels.load_kg, np.where(waits_for_parcel, parcels.ready_s, 0.0), parcels.due_s)
         self.windows_s = trips.windows_s(self.study.horizon_s)
-        self._network_sites: dict[int, tuple[Sites, Sites]] = {}
+        self._sites = KeptSites().of if self.study.model == "network" else customer_site_records
 
     def of_own_depots(self, *, riding: bool = True) -> Floats:
         """From whichever of the study's depots with drones is quickest; inf for no trip."""
@@ -67,18 +66,12 @@ class ShortestTrips:
         for batch in batches_of(np.arange(len(below_s))):
             if is_wanted[batch].any():
                 demands = Demands._make(column[batch] for column in self.demands)
-                sites, limit_s = self._sites(model, points, batch), np.where(is_wanted[batch], below_s[batch], 0.0)
-                found_s = shortest_sorties_s(scan, sites, direct_m[:, batch], demands, self.windows_s, limit_s)
+                sites, limit_s = self._sites(model, points.iloc[batch]), np.where(is_wanted[batch], below_s[batch], 0.0)
+                found_s = shortest_sorties_s(
+                    scan, self.study, sites, direct_m[:, batch], demands, self.windows_s, limit_s
+                )
                 shortest_s[batch] = np.where(is_wanted[batch], found_s, below_s[batch])
         return shortest_s
-
-    def _sites(self, model: Model, points: pd.DataFrame, batch: Ints) -> tuple[Sites, Sites]:
-        kept = self._network_sites
-        sites = kept.get(batch[0]) or sites_of(model, points.iloc[batch], self.study)
-        size = sum(way.first[-1] for ways in list(kept.values()) for way in ways)
-        if self.study.model == "network" and size < MOST_SITES_KEPT:
-            kept[batch[0]] = sites
-        return sites
 
     def _direct_s(self, direct_m: Floats) -> Floats:
         drone = self.study.drone

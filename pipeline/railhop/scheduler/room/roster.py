@@ -98,7 +98,6 @@ class Roster:
         weights: Weights,
         from_s: float = 0.0,
         latest_s: float = np.inf,
-        cost_below: float = np.inf,
     ) -> Sortie | None:
         """The best sortie of a drone that is home as its charge curve begins, in the first hours that have one."""
         service = self.service
@@ -107,9 +106,7 @@ class Roster:
             begin_s, end_s = max(from_s, opens_s), min(latest_s, closes_s)
             if begin_s <= min(end_s, service.due_s[customer]):
                 self.queries += 1
-                if found := service.routing.find_sortie(
-                    depot, customer, begin_s, curve, self.ledger, end_s, weights, cost_below
-                ):
+                if found := service.routing.find_sortie(depot, customer, begin_s, curve, self.ledger, end_s, weights):
                     return found
         return None
 

@@ -3,27 +3,17 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from railhop.core.arrays import group_starts
 from railhop.core.kernels import inner_kernel, kernel
 from railhop.core.table import Floats, Ints
 from railhop.settings.study import Study
-from railhop.trips.models.model import Model
-from railhop.trips.models.site_records import customer_site_records
 from railhop.trips.pairing.halves import Egresses, at_customer_s
 from railhop.trips.pairing.offers import ModelScan
 from railhop.trips.scan.link_labels import LinkLabels, first_from, labels_of
 from railhop.trips.steps import MATCH
 
 LEVELS = 32
-
-
-class Sites(NamedTuple):
-    """Where some customers' drones may get off on the way out, or on for the way home."""
-
-    first: Ints  # by customer
-    egresses: Egresses
 
 
 class Demands(NamedTuple):
@@ -60,17 +50,14 @@ class _Way(NamedTuple):
     listed_s: Floats
 
 
-def sites_of(model: Model, points: pd.DataFrame, study: Study) -> tuple[Sites, Sites]:
-    """Out and home. In the network they are the same for every depot."""
-    found = [
-        Sites(group_starts(sites["owner"], len(points)), Egresses.of(sites, model.track, study, way))
-        for way, sites in enumerate(customer_site_records(model, points))
-    ]
-    return found[0], found[1]
-
-
 def shortest_sorties_s(
-    scan: ModelScan, sites: tuple[Sites, Sites], direct_m: Floats, demands: Demands, windows_s: Floats, below_s: Floats
+    scan: ModelScan,
+    study: Study,
+    sites: list[np.ndarray],
+    direct_m: Floats,
+    demands: Demands,
+    windows_s: Floats,
+    below_s: Floats,
 ) -> Floats:
     """How long each customer's shortest sortie takes, of those within one window, or `below_s` if that is less."""
     drone, ways = scan.model.flights.drone, []
@@ -82,7 +69,8 @@ def shortest_sorties_s(
         leads = np.minimum.accumulate(lead_s, axis=1), np.where(np.isfinite(hop_s), hop_s, 0.0)
         flying_m = np.where(scan.model.may_fly_one_way, direct_m[way], np.inf)
         flying_s = flying_m / drone.speed_m_per_s + (drone.landing_s if way else drone.takeoff_s)
-        first_site, egresses = sites[way]
+        first_site = group_starts(sites[way]["owner"], len(below_s))
+        egresses = Egresses.of(sites[way], scan.model.track, study, way)
         most_sites = int(np.diff(first_site).max(initial=0))
         room: list[Any] = [np.empty(LEVELS), np.empty(most_sites, dtype=np.int64), np.empty(most_sites)]
         ways.append(_Way(labels, level_m, *leads, first_site, egresses, wh_per_m, flying_m, flying_s, *room))

@@ -86,7 +86,6 @@ class Router:
         latest_s: float,
         due_s: float = np.inf,
         weights: Weights = EARLIEST_RETURN,
-        cost_below: float = np.inf,
         view: View | None = None,
         margin_s: float | None = None,
     ) -> Routed | None:
@@ -98,7 +97,7 @@ class Router:
         out_m, home_m = self.trips.direct_m[:, self.depot, customer].tolist()
         limits = float(due_s), float(latest_s)
         task = Task(True, 0, float(from_s), *charge, NO_STARTS, (out_m, home_m), self.model.may_fly_one_way, *limits)
-        return self._best(self._goals.of(customer), task, ledger, weights, cost_below, view, margin_s)
+        return self._best(self._goals.of(customer), task, ledger, weights, view, margin_s)
 
     def from_place(
         self,
@@ -130,7 +129,7 @@ class Router:
         task = Task(
             False, int(customer is None), float(time_s), *charge, self._starts_at(place), flying_m, True, *limits
         )
-        return self._best(goal, task, ledger, weights, np.inf, view, margin_s)
+        return self._best(goal, task, ledger, weights, view, margin_s)
 
     def crowding(self, ledger: Ledger, until_s: float) -> Floats:
         """By link: the share of the vehicles up to a time that are full there."""
@@ -148,7 +147,6 @@ class Router:
         task: Task,
         ledger: Ledger,
         weights: Weights,
-        cost_below: float,
         view: View | None,
         margin_s: float | None,
     ) -> Routed | None:
@@ -163,7 +161,7 @@ class Router:
         for limit in self._limits(goal, task, weights):
             while True:
                 work = self._work
-                work.best["cost"] = ceiling = min(limit, cost_below)
+                work.best["cost"] = limit
                 scan_sortie(self._lines, view, ledger.loads, rules, goal, task, weights, work)
                 self.work_done += (
                     int(work.tally["labels"][0] + work.tally["scanned"][0] // SCANNED_PER_LABEL) + LABELS_PER_CALL
@@ -174,10 +172,8 @@ class Router:
                 self._work = self._buffers(
                     *((label_room, 2 * bag_room) if overflow == BAG_FULL else (4 * label_room, bag_room))
                 )
-            if work.best["cost"][0] < ceiling:
+            if work.best["cost"][0] < limit:
                 return self._trace(goal, task, view)
-            if limit >= cost_below:
-                break
         return None
 
     def _limits(self, goal: Goal, task: Task, weights: Weights) -> list[float]:
