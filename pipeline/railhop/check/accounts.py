@@ -23,8 +23,12 @@ def check_promises(customers: dict[str, Customer], rules: Rules, clock: Clock) -
     """Where the customers' file has deadlines of its own, the results do not say whose they are."""
     for customer in customers.values():
         who, record, due_s = f"customer '{customer.id}'", customer.record, _due_s(customer, rules)
-        if due_s is not None and record.has("due"):
-            yield from (f"{who}: {fault}" for fault in clock.disagreements(record, "due"))
+        if (
+            due_s is not None
+            and record.has("due")
+            and (fault := clock.disagreement(record, "due", record.seconds("due_s")))
+        ):
+            yield f"{who}: {fault}"
         if rules.promise_s is None:
             continue
         promised_s = max(customer.ready_s or 0.0, 0.0) + rules.promise_s
@@ -74,7 +78,7 @@ def check_delivery(trip: Trip, delivery: Leg, customer: Customer, rules: Rules, 
     elif record.has("return_s"):
         yield f"{trip.name}: {who} has a return_s, but the drone does not come home"
     for key, at_s in times_s.items():
-        if abs(record.seconds(f"{key}_s") - at_s) > TIME_S:
-            yield f"{trip.name}: {who} has {key}_s {record.seconds(f'{key}_s'):.3f} instead of {at_s:.3f}"
-    for fault in clock.disagreements(record, *times_s):
-        yield f"{trip.name}: for {who}, {fault}"
+        if abs((stated_s := record.seconds(f"{key}_s")) - at_s) > TIME_S:
+            yield f"{trip.name}: {who} has {key}_s {stated_s:.3f} instead of {at_s:.3f}"
+        if fault := clock.disagreement(record, key, stated_s):
+            yield f"{trip.name}: for {who}, {fault}"

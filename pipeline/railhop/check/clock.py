@@ -16,6 +16,7 @@ class Clock:
         self.zone = summary.zone("timezone")
         offset_s = summary.number("start_utc_offset_s", -DAY_S, DAY_S)
         self.start_epoch_s = summary.clock("start").replace(tzinfo=dt.UTC).timestamp() - offset_s
+        self._meant_s: dict[str, float] = {}  # for each clock time that has been read
         if not self.shows(summary.clock("start"), 0):
             raise summary.wrong("start_utc_offset_s", f"the offset of {self.zone.key} at the start")
 
@@ -25,8 +26,7 @@ class Clock:
             yield shown.replace(tzinfo=self.zone, fold=fold).timestamp() - self.start_epoch_s
 
     def shows(self, shown: dt.datetime, at_s: float) -> bool:
-        usual_s = (shown - EPOCH - (self.zone.utcoffset(shown) or NO_OFFSET)).total_seconds() - self.start_epoch_s
-        return abs(usual_s - at_s) <= 1 or any(abs(reading_s - at_s) <= 1 for reading_s in self.readings_s(shown))
+        return any(abs(reading_s - at_s) <= 1 for reading_s in self.readings_s(shown))
 
     def local(self, at_s: float) -> dt.datetime:
         return dt.datetime.fromtimestamp(round(self.start_epoch_s + at_s), self.zone).replace(tzinfo=None)
@@ -45,9 +45,12 @@ class Clock:
             for day in (0, -1)
         )
 
-    def disagreements(self, record: Record, *keys: str) -> Iterator[str]:
-        """Compare each clock time with its twin in seconds."""
-        for key in keys:
-            shown, at_s = record.clock(key), record.seconds(f"{key}_s")
-            if not self.shows(shown, at_s):
-                yield f"{key} is {shown.isoformat()}, but {key}_s means {self.local(at_s).isoformat()}"
+    def disagreement(self, record: Record, key: str, at_s: float) -> str | None:
+        """Compare a clock time with its twin in seconds."""
+        if (meant_s := self._meant_s.get(text := record.text(key))) is None:
+            shown = record.clock(key)
+            utc = shown - (self.zone.utcoffset(shown) or NO_OFFSET)
+            meant_s = self._meant_s[text] = (utc - EPOCH).total_seconds() - self.start_epoch_s
+        if abs(meant_s - at_s) <= 1 or self.shows(shown := record.clock(key), at_s):
+            return None
+        return f"{key} is {shown.isoformat()}, but {key}_s means {self.local(at_s).isoformat()}"

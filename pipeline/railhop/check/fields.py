@@ -16,7 +16,7 @@ import pydantic_core
 import shapely
 import yaml
 
-from railhop.check.measure import Floats, Point
+from railhop.check.measure import Floats, Point, cut
 from railhop.core.errors import InputError
 
 Value = TypeVar("Value")
@@ -44,7 +44,7 @@ class Record:
         return Record(defaults | self.values, self.place)
 
     def optional(self, key: str, read: Callable[[str], Value]) -> Value | None:
-        return read(key) if self.has(key) else None
+        return None if self.values.get(key) is None else read(key)
 
     def number(self, key: str, low: float = -1e300, high: float = 1e300) -> float:
         value: Any = self.values.get(key)
@@ -60,7 +60,8 @@ class Record:
         return self.number(key, low=0)
 
     def seconds(self, key: str) -> float:
-        return self.number(key, -LONGEST_S, LONGEST_S)
+        value = self.values.get(key)
+        return value if type(value) is float and abs(value) <= LONGEST_S else self.number(key, -LONGEST_S, LONGEST_S)
 
     def count(self, key: str) -> int:
         if type(whole := self.values.get(key)) is int and 0 <= whole < 1e300:
@@ -77,14 +78,16 @@ class Record:
 
     def text(self, key: str) -> str:
         value = self.values.get(key)
-        if type(value) not in (str, int):
+        if type(value) is str:
+            return value
+        if type(value) is not int:
             raise self.wrong(key, "text")
         return str(value)
 
     def choice(self, key: str, *choices: str) -> str:
-        if self.values.get(key) not in choices:
+        if (value := self.values.get(key)) not in choices:
             raise self.wrong(key, " or ".join(choices))
-        return self.text(key)
+        return value
 
     def clock(self, key: str) -> dt.datetime:
         """A local date and time, also as GIS tools rewrite it: with slashes and a space."""
@@ -180,9 +183,12 @@ class Feature(Record):
 def lines_of(features: list[Feature]) -> list[Floats]:
     """Each feature's one line. They are read together, and one by one only where that fails."""
     parts = [feature.only_part("LineString") for feature in features]
-    with suppress(InputError, TypeError):
-        if min(counts := list(map(len, parts)), default=0) >= 2:
-            return np.split(features[0].positions(list(chain.from_iterable(parts)), 2), np.cumsum(counts)[:-1])
+    with suppress(ValueError, TypeError, OverflowError):
+        counts, positions = list(map(len, parts)), list(chain.from_iterable(parts))
+        if set(map(type, positions)) == {list} and set(map(len, positions)) == {2} and min(counts) >= 2:
+            points = np.fromiter(chain.from_iterable(positions), float, 2 * len(positions)).reshape(-1, 2)
+            if (np.abs(points) <= (180, 90)).all():
+                return cut(points, counts)
     return [feature.positions(part, 2) for feature, part in zip(features, parts, strict=True)]
 
 

@@ -18,27 +18,36 @@ class Step:
         self.start_s, self.end_s = feature.seconds("start_s"), feature.seconds("end_s")
         self.start_wh, self.end_wh = feature.number("energy_start_wh"), feature.number("energy_end_wh")
         self.duration_s, self.used_wh = self.end_s - self.start_s, self.start_wh - self.end_wh
-        self.name = f"drone {self.drone}, trip {self.sequence}"
+
+    @property
+    def name(self) -> str:
+        return f"drone {self.drone}, trip {self.sequence}"
 
 
 class Leg(Step):
     def __init__(self, feature: Feature, line: Floats, along_m: Floats) -> None:
         super().__init__(feature)
         self.number = feature.count("leg")
-        self.name += f", leg {self.number}"
         self.is_ride = feature.choice("mode", "fly", "ride") == "ride"
         self.line, self.along_m = line, along_m
-        self.length_m = float(self.along_m[-1])
-        self.first: Point = tuple(self.line[0].tolist())
-        self.last: Point = tuple(self.line[-1].tolist())
+        self.length_m: float = along_m.item(-1)
+        self.first: Point = line.item(0), line.item(1)
+        self.last: Point = line.item(-2), line.item(-1)
+
+    @property
+    def name(self) -> str:
+        return f"{super().name}, leg {self.number}"
 
 
 class Event(Step):
     def __init__(self, feature: Feature) -> None:
         super().__init__(feature)
         self.kind = feature.choice("kind", "recharge", "wait", "drop")
-        self.name += f", {self.kind} at {self.start_s:.1f} s"
         self.place = feature.point()
+
+    @property
+    def name(self) -> str:
+        return f"{super().name}, {self.kind} at {self.start_s:.1f} s"
 
 
 class Customer:

@@ -13,7 +13,7 @@ from railhop.check.fleet import check_fleet, depot_of, mark_stranded
 from railhop.check.flights import check_joins, check_legs, check_wind, find_delivery
 from railhop.check.measure import TIME_S
 from railhop.check.plan import Trip, read_customers, read_trips
-from railhop.check.rides import Ride, follow_ride
+from railhop.check.rides import Follower, Ride
 from railhop.check.room import Room
 from railhop.check.rules import read_rules
 from railhop.check.summary import check_summary
@@ -50,7 +50,7 @@ class Replay:
         self.cover = Cover(folder)
         self.zones = Zones(folder, self.rules)
         self.docking = Docking(folder, self.rules, self.zones)
-        self.runs = read_runs(folder, format_version, simulated=self.rules.simulated)
+        self.follower = Follower(read_runs(folder, format_version, simulated=self.rules.simulated), self.clock)
         self.customers = read_customers(folder)
         trips, self.stray_events = read_trips(folder)
         self.trips = mark_stranded(trips, self.rules)
@@ -80,8 +80,9 @@ class Replay:
         for step in (*trip.legs, *trip.events):
             if step.duration_s < -TIME_S:
                 yield f"{step.name}: ends before it starts"
-            for fault in self.clock.disagreements(step.record, "start", "end"):
-                yield f"{step.name}: {fault}"
+            for key, at_s in (("start", step.start_s), ("end", step.end_s)):
+                if fault := self.clock.disagreement(step.record, key, at_s):
+                    yield f"{step.name}: {fault}"
         customer_id, scheme = trip.customer_id, trip.scheme
         for leg in trip.legs:
             if (leg.record.text("customer_id"), leg.record.text("scheme")) != (customer_id, scheme):
@@ -89,7 +90,7 @@ class Replay:
 
     def _check_trip(self, trip: Trip) -> Iterator[str]:
         """Stop at a fault that leaves the later checks without a footing."""
-        followed = {leg: follow_ride(leg, self.runs, self.clock) for leg in trip.legs if leg.is_ride}
+        followed = {leg: self.follower.follow(leg) for leg in trip.legs if leg.is_ride}
         yield from (f"{leg.name}: {fault}" for leg, fault in followed.items() if isinstance(fault, str))
         rides = [ride for ride in followed.values() if isinstance(ride, Ride)]
         depot, by_vehicle = depot_of(trip.drone, self.rules), split_by_vehicle(rides)

@@ -1,12 +1,15 @@
 """Is the vehicle where each ride says, when it says?"""
 
+import math
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+
+import numpy as np
 
 from railhop.check.clock import Clock
 from railhop.check.measure import PASSING_M, PLACE_M, SCALE, TIME_S, Point, apart_m, offsets_m, same_place
 from railhop.check.plan import Leg
-from railhop.check.vehicles import Call, Run, RunKey, run_key
+from railhop.check.vehicles import Call, Run, RunKey, Track, run_key
 
 BOW = 0.0005  # of its length: how far a segment that is straight on the planner's plane may lie from the geodesic
 LONGEST_LAYOVER_S = 7200.0
@@ -15,6 +18,7 @@ ROUNDING_S = 60.0  # of two times that are given in minutes
 # By route_type: trams, cable trams and funiculars, then metros.
 TOP_KMH = dict.fromkeys((0, 5, 7, *range(900, 907), 1400), 150) | dict.fromkeys((1, *range(400, 405), 500, 600), 200)
 OTHER_TOP_KMH = 400
+RUN_NAME = ("feed", "trip_id", "route_id", "service_date", "run_start")
 
 
 @dataclass(frozen=True)
@@ -27,34 +31,58 @@ class Ride:
     end_calls: list[Call]
 
 
-def follow_ride(leg: Leg, runs: dict[RunKey, Run], clock: Clock) -> Ride | str:
-    """Return the ride, or the reason why no vehicle drives it."""
-    run = runs.get(run_key(leg.record))
-    if run is None or run.route_id != leg.record.text("route_id"):
-        trip_id, route_id, day, start = map(leg.record.text, ("trip_id", "route_id", "service_date", "run_start"))
-        return f"the timetable has no run of trip '{trip_id}' on route '{route_id}' on {day} at {start}"
-    if not run.keeps_order:
-        return f"the times of trip '{run.trip_id}' run backwards"
-    due_s = clock.service_day_s(run.service_date, run.zone) + run.run_start_s
-    if abs(run.scheduled_start_s - due_s) > TIME_S:
-        return (
-            f"trip '{run.trip_id}' is timed from {run.scheduled_start_s:.1f} s, but its run_start means {due_s:.1f} s"
-        )
-    if leg.start_s < run.arrival_s[0] - TIME_S or leg.end_s > run.departure_s[-1] + TIME_S:
-        return f"trip '{run.trip_id}' only runs from {run.arrival_s[0]:.1f} s to {run.departure_s[-1]:.1f} s"
-    if fault := _impossible_speed(run, leg.start_s, leg.end_s):
-        return fault
+class Follower:
+    """Follows rides along their runs. Rides share runs and stretches of track, so it judges each of those once."""
 
-    start_calls, end_calls = _calls_at(run, leg.start_s, leg.first), _calls_at(run, leg.end_s, leg.last)
-    slack_m = PLACE_M + BOW * run.track.longest_segment_m
-    starts_m = [call.along_m for call in start_calls] or _passes_m(run, leg.start_s, leg.first, slack_m)
-    if not starts_m:
-        return _elsewhere(run, leg.start_s, leg.first, "start")
-    if any(_follows_track(leg, run, start_m, slack_m) for start_m in starts_m):
-        return Ride(leg, run, start_calls, end_calls)
-    if not _passes_m(run, leg.end_s, leg.last, slack_m):
-        return _elsewhere(run, leg.end_s, leg.last, "end")
-    return "the ride's line does not follow the vehicle's track forwards"
+    def __init__(self, runs: dict[RunKey, Run], clock: Clock) -> None:
+        self._runs, self._clock = runs, clock
+        self._named: dict[tuple[str, ...], Run | str] = {}
+        self._astray_m: dict[tuple[Track, float, bytes], float] = {}
+
+    def follow(self, leg: Leg) -> Ride | str:
+        """Return the ride, or the reason why no vehicle drives it."""
+        if (name := tuple(map(leg.record.text, RUN_NAME))) not in self._named:
+            self._named[name] = self._sound_run(leg)
+        if isinstance(run := self._named[name], str):
+            return run
+        if leg.start_s < run.arrival_s[0] - TIME_S or leg.end_s > run.departure_s[-1] + TIME_S:
+            return f"trip '{run.trip_id}' only runs from {run.arrival_s[0]:.1f} s to {run.departure_s[-1]:.1f} s"
+        if fault := _impossible_speed(run, leg.start_s, leg.end_s):
+            return fault
+
+        start_calls, end_calls = _calls_at(run, leg.start_s, leg.first), _calls_at(run, leg.end_s, leg.last)
+        slack_m = PLACE_M + BOW * run.track.longest_segment_m
+        starts_m = [call.along_m for call in start_calls] or _passes_m(run, leg.start_s, leg.first, slack_m)
+        if not starts_m:
+            return _elsewhere(run, leg.start_s, leg.first, "start")
+        if any(self._follows_track(leg, run, start_m, slack_m) for start_m in starts_m):
+            return Ride(leg, run, start_calls, end_calls)
+        if not _passes_m(run, leg.end_s, leg.last, slack_m):
+            return _elsewhere(run, leg.end_s, leg.last, "end")
+        return "the ride's line does not follow the vehicle's track forwards"
+
+    def _sound_run(self, leg: Leg) -> Run | str:
+        """The run that a ride names, or what is wrong with it."""
+        run = self._runs.get(run_key(leg.record))
+        if run is None or run.route_id != leg.record.text("route_id"):
+            _, trip_id, route_id, day, start = map(leg.record.text, RUN_NAME)
+            return f"the timetable has no run of trip '{trip_id}' on route '{route_id}' on {day} at {start}"
+        if not run.keeps_order:
+            return f"the times of trip '{run.trip_id}' run backwards"
+        due_s = self._clock.service_day_s(run.service_date, run.zone) + run.run_start_s
+        if abs((timed_s := run.scheduled_start_s) - due_s) > TIME_S:
+            return f"trip '{run.trip_id}' is timed from {timed_s:.1f} s, but its run_start means {due_s:.1f} s"
+        return run
+
+    def _follows_track(self, leg: Leg, run: Run, start_m: float, slack_m: float) -> bool:
+        """Laid along the track from `start_m`, does each vertex lie on it, and the last where the vehicle then is?"""
+        least_m, most_m = run.stretch_m(leg.end_s)
+        if not least_m - slack_m <= start_m + leg.length_m <= most_m + slack_m:
+            return False
+        if (stretch := (run.track, start_m, leg.line.tobytes())) not in self._astray_m:
+            on_track = run.track.points_at(start_m + leg.along_m)
+            self._astray_m[stretch] = float(np.hypot(*offsets_m(*on_track, *leg.line.T)).max())
+        return self._astray_m[stretch] <= 2 * slack_m
 
 
 def _impossible_speed(run: Run, from_s: float, to_s: float) -> str | None:
@@ -64,16 +92,13 @@ def _impossible_speed(run: Run, from_s: float, to_s: float) -> str | None:
     top_kmh, calls = TOP_KMH.get(run.route_type, OTHER_TOP_KMH), run.track.calls
     first = max(min(bisect_left(run.departure_s, from_s - TIME_S), bisect_right(run.departure_s, from_s) - 1), 0)
     last = min(max(bisect_right(run.arrival_s, to_s + TIME_S) - 1, bisect_left(run.arrival_s, to_s)), len(calls) - 1)
-
-    def spare_s(start: int, end: int) -> float:
-        needed_s = (calls[end].along_m - calls[start].along_m) * (1 - SCALE) / (top_kmh / 3.6)
-        return run.arrival_s[end] - run.departure_s[start] - needed_s
-
-    start = first  # the call from which the vehicle is shortest of time
+    s_per_m = (1 - SCALE) / (top_kmh / 3.6)
+    # The call from which the vehicle is shortest of time, and its departure less the least time to get there.
+    start, latest_s = first, -math.inf
     for end in range(first + 1, last + 1):
-        if spare_s(end - 1, end) < spare_s(start, end):
-            start = end - 1
-        if spare_s(start, end) < -ROUNDING_S - 2 * TIME_S:
+        if (left_s := run.departure_s[end - 1] - calls[end - 1].along_m * s_per_m) > latest_s:
+            start, latest_s = end - 1, left_s
+        if run.arrival_s[end] - calls[end].along_m * s_per_m < latest_s - ROUNDING_S - 2 * TIME_S:
             return (
                 f"trip '{run.trip_id}' covers {calls[end].along_m - calls[start].along_m:,.0f} m from "
                 f"{calls[start].stop_name} to {calls[end].stop_name} in "
@@ -94,17 +119,7 @@ def _passes_m(run: Run, at_s: float, point: Point, slack_m: float) -> list[float
 
 
 def _calls_at(run: Run, at_s: float, point: Point) -> list[Call]:
-    calls = (run.track.calls[call] for call in run.calls_at(at_s))
-    return [call for call in calls if same_place(call.standing, point)]
-
-
-def _follows_track(leg: Leg, run: Run, start_m: float, slack_m: float) -> bool:
-    """Laid along the track from `start_m`, does each vertex lie on it, and the last where the vehicle then is?"""
-    least_m, most_m = run.stretch_m(leg.end_s)
-    if not least_m - slack_m <= start_m + leg.length_m <= most_m + slack_m:
-        return False
-    east_m, north_m = offsets_m(*run.track.points_at(start_m + leg.along_m), *leg.line.T)
-    return bool((east_m * east_m + north_m * north_m).max() <= (2 * slack_m) ** 2)
+    return [call for call in run.calls_at(at_s) if same_place(call.standing, point)]
 
 
 def _same_vehicle(one: Run, other: Run) -> bool:

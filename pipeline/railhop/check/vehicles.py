@@ -3,6 +3,7 @@
 import datetime as dt
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -91,7 +92,8 @@ class Run:
         # The first departure and the last arrival by the timetable. A simulated day's other times are those that ran.
         self.scheduled_start_s = self._read_times(run, "scheduled_departure_s")[0] if simulated else self.departure_s[0]
         self.scheduled_end_s = self._read_times(run, "scheduled_arrival_s")[-1] if simulated else self.arrival_s[-1]
-        self.keeps_order = bool((np.diff(np.array([self.arrival_s, self.departure_s]).ravel("F")) >= 0).all())
+        times_s = list(chain.from_iterable(zip(self.arrival_s, self.departure_s, strict=True)))
+        self.keeps_order = times_s == sorted(times_s)
 
     def _read_times(self, run: Record, key: str) -> list[float]:
         expected = f"a time for each of the {len(self.track.calls)} calls"
@@ -100,9 +102,11 @@ class Run:
             raise run.wrong(key, expected)
         return times_s.tolist()
 
-    def calls_at(self, at_s: float) -> range:
+    def calls_at(self, at_s: float) -> list[Call]:
         """The calls where it stands then. Hops of no duration make them several."""
-        return range(bisect_left(self.departure_s, at_s - TIME_S), bisect_right(self.arrival_s, at_s + TIME_S))
+        return self.track.calls[
+            bisect_left(self.departure_s, at_s - TIME_S) : bisect_right(self.arrival_s, at_s + TIME_S)
+        ]
 
     def stretch_m(self, at_s: float) -> tuple[float, float]:
         """The least and the most that it can have driven by then, given the rounding of times."""
