@@ -29,3 +29,15 @@ def test_of_two_processes_one_compiles_and_says_so_and_the_other_loads_without_t
         ("False [42, 42, 42] False\n", ""),
         ("False [42, 42, 42] True\n", f"railhop: {COMPILING}\n"),
     ]
+
+
+def test_little_work_is_done_without_numba(tmp_path):
+    (tmp_path / "kernels.py").write_text(KERNELS)
+    program = """
+import sys, kernels
+from railhop.core.kernels import sparing_numba
+with sparing_numba(is_little_work=True):
+    print(kernels.repeated(21).tolist(), "numba" in sys.modules)
+"""
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "[42, 42, 42] False\n"

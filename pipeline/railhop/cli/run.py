@@ -12,6 +12,7 @@ from typing import Any
 from railhop.cli.messages import plain_messages
 from railhop.core.caches import replace_unwritable_home
 from railhop.core.errors import InputError
+from railhop.core.postponing import import_without, postpone_imports
 from railhop.workflow import SNAKEFILE, VERBOSE_VARIABLE
 from railhop.workflow.hooks import Hooks
 from railhop.workflow.outcomes import close_run
@@ -31,6 +32,9 @@ def run_workflow(config: Path, options: list[str], *, verbose: bool) -> int:
     if verbose:
         os.environ[VERBOSE_VARIABLE] = "1"
 
+    # A fifth of Snakemake's start: its pictures in reports, its remote sources, and arrays in its profiles' YAML.
+    postpone_imports("PIL", "PIL.Image", "requests")
+    import_without("yte", optional="numpy")
     from snakemake.cli import args_to_api
     from snakemake.exceptions import print_exception
 

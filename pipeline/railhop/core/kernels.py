@@ -5,15 +5,19 @@ compile and costs more than a lookup in the table does. Numba compiles a callee 
 given, so counters start as `np.int64(0)`.
 """
 
+import sys
 import threading
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy", "forceinline": True}
 _MAKING = threading.Lock()
+_INTERPRETING = ContextVar("interpreting", default=False)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -31,6 +35,16 @@ def inner_kernel(function: Callable[..., Any]) -> Any:
     return Kernel(function, no_cpython_wrapper=True, **_OPTIONS)
 
 
+@contextmanager
+def sparing_numba(*, is_little_work: bool) -> Iterator[None]:
+    """Run little work as plain Python, unless numba is loaded already. Loading it takes half a second."""
+    token = _INTERPRETING.set(is_little_work and "numba" not in sys.modules)
+    try:
+        yield
+    finally:
+        _INTERPRETING.reset(token)
+
+
 class Kernel:
     """Stands for numba's dispatcher, so that a process that calls no kernel never imports numba."""
 
@@ -45,7 +59,8 @@ class Kernel:
         self._dispatcher: Any = None
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
-        return (self._dispatcher or self._made())(*arguments, **named)
+        run = self.py_func if _INTERPRETING.get() else self._dispatcher or self._made()
+        return run(*arguments, **named)
 
     @property
     def _numba_type_(self) -> Any:

@@ -17,6 +17,7 @@ from types import SimpleNamespace
 from typing import Any, TextIO
 
 from railhop.core.errors import InputError, SettingError
+from railhop.core.postponing import postpone_imports
 from railhop.core.progress import line_printer, send_progress_to
 from railhop.core.redact import redact
 from railhop.workflow.job import Job
@@ -112,6 +113,8 @@ def main(script: str, log: Path) -> int:
 if __name__ == "__main__":
     gc.disable()  # imports make many objects and no garbage
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # to find any, it reads every installed package's metadata
+    postpone_imports("folium", "folium.plugins", "requests")  # gtfs-kit's maps and downloads
     try:
         exit_code = main(sys.argv[1], Path(sys.argv[2]))
     except KeyboardInterrupt:
