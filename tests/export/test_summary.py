@@ -33,7 +33,7 @@ def test_the_objective_has_its_own_value(tmp_path, objective, value):
 @pytest.mark.parametrize(("second_start_s", "most"), [(10, 1), (9.9995, 1), (9.99, 2)])
 def test_stays_overlap_only_by_more_than_a_millisecond(second_start_s, most):
     stays = pd.DataFrame({"place": [1, 1, 2], "start_s": [0, second_start_s, 5], "end_s": [10, 20, 15]})
-    assert most_at_once(stays) == most
+    assert most_at_once(stays, stays["place"]) == most
 
 
 def test_docking_with_a_faster_vehicle_is_warned_of(tmp_path):

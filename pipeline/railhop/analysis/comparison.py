@@ -15,7 +15,7 @@ from railhop.core.schedule import Schedule
 from railhop.core.table import Bools, TripTable
 from railhop.customers.scene import Scene
 from railhop.driver.planning import plan_study
-from railhop.export.results import export_results
+from railhop.export.results import export_for_check
 from railhop.scheduler.limits import MOST_CUSTOMERS
 from railhop.settings.study import SIDES, Side, Study
 from railhop.simulation.study import at_equal_slack
@@ -38,21 +38,20 @@ def compare_sides(
     Raise InputError if any plan behind a figure fails the check. The caller vouches for those that are `checked`.
     """
     rules, schedules = at_equal_slack(study, schedules[study.model]), dict(schedules)
-    # Those planned here come first, and each is let go in turn, so that only one timetable's scan is in memory.
-    planners = {side: _Planner(scene, rules, side) for side in sorted(SIDES, key=schedules.__contains__)}
+    planners: dict[Side, _Planner] = {}
     for side in SIDES:
         if side not in schedules:
-            schedules[side] = planners[side].plan()
+            planners[side] = _Planner(scene, rules, side, np.ones(len(scene.located.customers), dtype=bool))
+            schedules[side] = _plan(planners[side].trips, planners[side].table)
         if side not in checked:
             _require_flyable(scene, study if side == study.model else rules, side, schedules[side])
     served = {side: (schedules[side].outcomes["reason"] == "").to_numpy(dtype=bool) for side in SIDES}
     common = {group: np.logical_and.reduce([served[side] for side in sides]) for group, sides in GROUPS.items()}
-    times = {
-        side: planners.pop(side).times(
-            schedules[side], {group: chosen for group, chosen in common.items() if side in GROUPS[group]}
-        )
-        for side in list(planners)
-    }
+    times = {}
+    # Those planned here come first, and each is let go in turn, so that only one timetable's scan is in memory.
+    for side in sorted(SIDES, key=lambda side: side not in planners):
+        groups = {group: chosen for group, chosen in common.items() if side in GROUPS[group] and chosen.any()}
+        times[side] = _times(scene, rules, side, schedules[side], groups, planners.pop(side, None))
     ids = scene.located.customers["customer_id"]
     return {
         "model": study.model,
@@ -95,7 +94,7 @@ def _require_flyable(scene: Scene, study: Study, side: Side, schedule: Schedule)
     model = study.model if side == "flight_only" else side
     rules = study.model_copy(update={"model": model, "weather": None, "population": None})
     with tempfile.TemporaryDirectory(prefix="railhop-") as folder:
-        export_results(side, scene, rules, schedule, Path(folder), for_check=True)
+        export_for_check(side, scene, rules, schedule, Path(folder))
         require_flyable(Path(folder), name)
 
 
@@ -111,53 +110,53 @@ def _reach(study: Study, schedule: Schedule) -> dict[str, Any]:
 
 
 class _Planner:
-    """One side's plans. They share one table, and no set of customers is planned twice."""
+    """Plans one side for any of the customers that it is `among`, from one table."""
 
-    def __init__(self, scene: Scene, study: Study, side: Side) -> None:
-        self.scene, self.study, self.side = scene, study, side
-        self._whole: tuple[RoundTrips, TripTable] | None = None
+    def __init__(self, scene: Scene, study: Study, side: Side, among: Bools) -> None:
+        self.among, self.trips = among, RoundTrips(scene.only(among), study, side)
+        self.table = self.trips.table(self.trips.first_table_s)
 
-    def plan(self) -> Schedule:
-        trips = RoundTrips(self.scene, self.study, self.side)
-        self._whole = trips, trips.table(trips.first_table_s)
-        return _plan(*self._whole)
-
-    def times(self, own: Schedule, groups: Mapping[str, Bools]) -> dict[str, dict[str, Any]]:
-        """The side's times for each group of the customers that its `own` plan serves, unless the group is empty."""
-        distinct = {chosen.tobytes(): chosen for chosen in groups.values() if chosen.any()}
-        known = {key: self._measure(*self._schedule(own, chosen), chosen) for key, chosen in distinct.items()}
-        return {group: dict(known[chosen.tobytes()]) for group, chosen in groups.items() if chosen.any()}
-
-    def _schedule(self, own: Schedule, chosen: Bools) -> tuple[str, Schedule]:
-        if chosen.sum() == len(own.trips):
-            return "own", own
-        study = _with_its_fleet(self.study, own)
-        if self._whole:
-            (trips, table), scene, customer = self._whole, self.scene, np.arange(len(chosen))
-            again = _plan(trips if study is self.study else RoundTrips(scene, study, self.side), table, chosen)
-        else:  # a table for everyone could take as long as the study's own plan
-            scene, customer = self.scene.only(chosen), np.flatnonzero(chosen)
-            again = _plan(RoundTrips(scene, study, self.side))
+    def replan(self, study: Study, chosen: Bools) -> Schedule | None:
+        """A checked plan, with the customers' numbers in the whole scene. A heuristic may miss someone: then None."""
+        scene, side = self.trips.scene, self.trips.side
+        trips = self.trips if study is self.trips.study else RoundTrips(scene, study, side)
+        again = _plan(trips, self.table, chosen[self.among])
         if len(again.trips) < chosen.sum():
-            # A heuristic may now miss someone. The side's own plan serves them all, and leaving out its other trips
-            # only leaves more in the battery.
-            return "trimmed", own
-        _require_flyable(scene, study, self.side, again)
-        return "replanned", replace(again, trips=again.trips.assign(customer=customer[again.trips["customer"]]))
+            return None
+        _require_flyable(scene, study, side, again)
+        return replace(again, trips=again.trips.assign(customer=np.flatnonzero(self.among)[again.trips["customer"]]))
 
-    def _measure(self, origin: str, schedule: Schedule, chosen: Bools) -> dict[str, Any]:
-        trips = schedule.trips.assign(delivery_s=schedule.delivery_s)
-        trips = trips[chosen[trips["customer"]]]
-        ready_s = self.scene.located.ready_s[trips["customer"]]
-        waited_s = trips["delivery_s"] - ready_s
-        figures = {
-            "makespan_s": trips["return_s"].max(),
-            "order_to_delivery_mean_s": waited_s.mean(),
-            "order_to_delivery_median_s": waited_s.median(),
-            "order_to_delivery_worst_s": waited_s.max(),
-            "takeoff_to_delivery_mean_s": (trips["delivery_s"] - trips["departure_s"]).mean(),
-            "round_trip_mean_s": (trips["return_s"] - trips["departure_s"]).mean(),
-            "energy_per_parcel_wh": trips["energy_wh"].mean(),
-        }
-        how = {"plan": origin, "solver": schedule.solver, "optimal": schedule.optimal and origin != "trimmed"}
-        return how | {name: round(float(value), 3) for name, value in figures.items()}
+
+def _times(
+    scene: Scene, study: Study, side: Side, own: Schedule, groups: Mapping[str, Bools], planner: _Planner | None
+) -> dict[str, dict[str, Any]]:
+    """A side's times for groups of the customers that its `own` plan serves. No set of them is planned twice."""
+    study = _with_its_fleet(study, own)
+    fewer = {chosen.tobytes(): chosen for chosen in groups.values() if chosen.sum() < len(own.trips)}
+    plans = {}
+    for key, chosen in fewer.items():
+        # A table for everyone could take as long as the study's own plan.
+        planner = planner or _Planner(scene, study, side, np.logical_or.reduce(list(fewer.values())))
+        again = planner.replan(study, chosen)
+        # The side's own plan serves them all, and leaving out its other trips only leaves more in the battery.
+        plans[key] = ("replanned", again) if again else ("trimmed", own)
+    return {
+        group: _measure(scene, *plans.get(chosen.tobytes(), ("own", own)), chosen) for group, chosen in groups.items()
+    }
+
+
+def _measure(scene: Scene, origin: str, schedule: Schedule, chosen: Bools) -> dict[str, Any]:
+    trips = schedule.trips.assign(delivery_s=schedule.delivery_s)
+    trips = trips[chosen[trips["customer"]]]
+    waited_s = trips["delivery_s"] - scene.located.ready_s[trips["customer"]]
+    figures = {
+        "makespan_s": trips["return_s"].max(),
+        "order_to_delivery_mean_s": waited_s.mean(),
+        "order_to_delivery_median_s": waited_s.median(),
+        "order_to_delivery_worst_s": waited_s.max(),
+        "takeoff_to_delivery_mean_s": (trips["delivery_s"] - trips["departure_s"]).mean(),
+        "round_trip_mean_s": (trips["return_s"] - trips["departure_s"]).mean(),
+        "energy_per_parcel_wh": trips["energy_wh"].mean(),
+    }
+    how = {"plan": origin, "solver": schedule.solver, "optimal": schedule.optimal and origin != "trimmed"}
+    return how | {name: round(float(value), 3) for name, value in figures.items()}

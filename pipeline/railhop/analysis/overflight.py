@@ -31,7 +31,7 @@ def overflight_of(scene: Scene, study: Study, schedule: Schedule) -> dict[str, A
         counts_people(study.population),
     )
     legs, paths = Timeline(scene, schedule, study).legs()
-    flights = _on_plane(crs, paths[(legs["mode"] == "fly").to_numpy()])
+    flights = _on_plane(crs, paths[legs["mode"] == "fly"])
     if isinstance(source, Raster):
         cell_m = CELL_M
         cells = _cells_overflown(flights, cell_m)

@@ -22,6 +22,7 @@ from railhop.core.errors import InputError
 Value = TypeVar("Value")
 WAY_OUT = "Restore the file, or run the study again."
 LONGEST_S = 1e10  # three centuries: later dates would overflow the calendar
+NESTING_MARKS, MOST_NESTING_MARKS = b"[{-?:", 1000
 YEARS = range(1000, 9000)
 
 
@@ -200,8 +201,16 @@ def _parse_json(content: bytes) -> Any:
         return json.loads(content)
 
 
+def _parse_yaml(content: bytes) -> Any:
+    """libyaml is ten times as quick. Python's parser survives deep nesting, and has the plainer messages."""
+    if yaml.__with_libyaml__ and sum(map(content.count, NESTING_MARKS)) <= MOST_NESTING_MARKS:
+        with suppress(yaml.YAMLError):
+            return yaml.load(content, yaml.CSafeLoader)
+    return yaml.safe_load(content)
+
+
 def read_record(path: Path) -> Record:
-    parse = yaml.safe_load if path.suffix == ".yaml" else _parse_json
+    parse = _parse_yaml if path.suffix == ".yaml" else _parse_json
     try:
         return Record(parse(path.read_bytes()), str(path))
     except OSError as error:

@@ -19,6 +19,15 @@ def spread(counts: Ints) -> tuple[Ints, Ints]:
     return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]
 
 
+def matches(keys: ArrayLike, other_keys: ArrayLike) -> tuple[Ints, Ints]:
+    """An inner join: the two rows of each pair with equal keys, in order."""
+    keys, other_keys = np.asarray(keys), np.asarray(other_keys)
+    order = np.argsort(other_keys, kind="stable")
+    first, end = (np.searchsorted(other_keys[order], keys, side) for side in ("left", "right"))
+    row, place = spread(end - first)
+    return row, order[first[row] + place]
+
+
 def joined_records(parts: Sequence[np.ndarray]) -> np.ndarray:
     """NumPy compares and copies records field by field, and plain bytes far faster."""
     as_bytes = np.dtype((np.void, parts[0].itemsize))

@@ -1,5 +1,7 @@
 """A study's warnings, for summary.json."""
 
+import numpy as np
+
 from railhop.customers.dates import dates_outside_study
 from railhop.customers.rare_service import rare_service_warnings
 from railhop.customers.scene import Scene
@@ -54,14 +56,14 @@ def _beyond_one_day(study: Study, timeline: Timeline) -> list[str]:
 
 
 def _fast_dockings(study: Study, timeline: Timeline) -> list[str]:
-    rides, drone_kmh = timeline.rides, study.drone.speed_kmh
-    speeds_kmh = rides[["on_kmh", "off_kmh"]].round(1)
-    too_fast = (speeds_kmh > drone_kmh).any(axis=1)
+    rides, drone_kmh = timeline.steps_of("ride"), study.drone.speed_kmh
+    speeds_kmh = np.fmax(rides["on_kmh"], rides["off_kmh"]).round(1)
+    too_fast = speeds_kmh > drone_kmh
     if not too_fast.any():
         return []
     return [
-        f"On {rides['trip'][too_fast].nunique():,} of {rides['trip'].nunique():,} trips with a ride, the drone gets on"
-        f" or off a vehicle that is faster than itself: up to {speeds_kmh.to_numpy().max():g} km/h, against"
+        f"On {len(set(rides['trip'][too_fast])):,} of {len(set(rides['trip'])):,} trips with a ride, the drone gets on"
+        f" or off a vehicle that is faster than itself: up to {speeds_kmh.max():g} km/h, against"
         f" {drone_kmh:g}. Set `drone.dock_kmh` to the fastest that it can dock with, or `stops_only: true`."
     ]
 

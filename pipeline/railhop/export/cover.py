@@ -1,13 +1,11 @@
 """covered.geojson, and the warnings about cover."""
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from railhop.core.plane import ground_m
 from railhop.customers.scene import Scene
-from railhop.export.files import shapes_in_degrees
-from railhop.export.places import Layer
+from railhop.export.files import Layer, shapes_in_degrees
 from railhop.route.cover import cover_of_mode, route_modes
 from railhop.route.links import CLEARANCE_M
 from railhop.route.nearest import nearest_of
@@ -16,7 +14,7 @@ from railhop.settings.study import Study
 
 def cover_layer(scene: Scene) -> Layer:
     cover = scene.track.cover
-    layer = pd.DataFrame({"part": np.arange(1, len(cover) + 1), "modes": cover["modes"].to_numpy()})
+    layer = {"part": np.arange(1, len(cover) + 1), "modes": cover["modes"]}
     return layer, shapes_in_degrees(scene.timetable.crs, cover.geometry.to_numpy())
 
 

@@ -1,7 +1,9 @@
 """The most drones that are in one place at once."""
 
-import pandas as pd
+import numpy as np
 
+from railhop.core.columns import Columns, columns_of
+from railhop.core.table import Ints
 from railhop.export.timeline import Timeline
 from railhop.trips.resources import last_runs
 
@@ -10,23 +12,20 @@ TOLERANCE_S = 1e-3  # the results' times are rounded to this
 
 def crowding(timeline: Timeline) -> dict[str, int]:
     """A vehicle is one through all of its runs and the layovers between them. Chargers are counted by depot."""
-    steps, recharges = timeline.steps, timeline.recharges()
-    aboard, waits = steps[steps["kind"].isin(["ride", "aboard"])], steps.query("kind == 'wait' and to_stop >= 0")
-    run = aboard["run"].where(aboard["kind"] == "ride").ffill().to_numpy(dtype=int)
+    aboard, waits, recharges = timeline.steps_of("ride", "aboard"), timeline.steps_of("wait"), timeline.recharges
+    last_ride = np.maximum.accumulate(np.where(aboard["kind"] == "ride", np.arange(len(aboard["kind"])), 0))
+    vehicle = last_runs(timeline.scene.timetable)[aboard["run"][last_ride]]
+    waits = columns_of(waits, list(waits), waits["to_stop"] >= 0)
+    depot = timeline.schedule.trips["depot"].to_numpy()[recharges["trip"]]
     return {
-        "most_drones_on_one_vehicle": most_at_once(aboard.assign(place=last_runs(timeline.scene.timetable)[run])),
-        "most_drones_at_one_stop": most_at_once(waits.assign(place=waits["to_stop"])),
-        "most_drones_charging": most_at_once(recharges.assign(place=recharges["depot"])),
+        "most_drones_on_one_vehicle": most_at_once(aboard, vehicle),
+        "most_drones_at_one_stop": most_at_once(waits, waits["to_stop"]),
+        "most_drones_charging": most_at_once(recharges, depot),
     }
 
 
-def most_at_once(stays: pd.DataFrame) -> int:
-    """`stays` has place, start_s and end_s. A drone that leaves as another comes does not share the place."""
-    moments = pd.concat(
-        [
-            stays[["place"]].assign(time_s=stays["start_s"], change=1),
-            stays[["place"]].assign(time_s=stays["end_s"] - TOLERANCE_S, change=-1),
-        ]
-    )
-    present = moments.sort_values(["place", "time_s", "change"])["change"].cumsum()
-    return int(present.to_numpy().max(initial=min(len(stays), 1)))
+def most_at_once(stays: Columns, place: Ints) -> int:
+    """A drone that leaves as another comes does not share the place."""
+    time_s, change = np.append(stays["start_s"], stays["end_s"] - TOLERANCE_S), np.repeat([1, -1], len(place))
+    present = change[np.lexsort((change, time_s, np.tile(place, 2)))].cumsum()
+    return int(present.max(initial=min(len(place), 1)))

@@ -8,12 +8,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pydantic_core
 import shapely
 
+from railhop.core.columns import Columns
 from railhop.core.plane import to_lon_lat
 from railhop.core.table import Floats
 from railhop.export.spreadsheet import write_csv
 
+Layer = tuple[Columns, np.ndarray]  # the properties and the shapes
 DEGREE_DECIMALS = 7  # about a centimetre
 DECIMALS_BY_UNIT = {"_s": 3, "_m": 2, "_wh": 6, "_lon": DEGREE_DECIMALS, "_lat": DEGREE_DECIMALS}
 
@@ -28,14 +31,17 @@ def shapes_in_degrees(crs: str, shapes: np.ndarray) -> np.ndarray:
     return shapely.transform(shapes, lambda xy: degrees(crs, xy))
 
 
-def rounded(frame: pd.DataFrame) -> pd.DataFrame:
+def rounded(table: pd.DataFrame | Columns) -> Columns:
     """Round each column as its unit deserves."""
-    return frame.round(
-        {name: places for name in frame for unit, places in DECIMALS_BY_UNIT.items() if name.endswith(unit)}
-    )
+    columns = dict(table.items())
+    for name, column in columns.items():
+        for unit, places in DECIMALS_BY_UNIT.items():
+            if name.endswith(unit) and column.dtype.kind == "f":
+                columns[name] = column.round(places)
+    return columns
 
 
-def write_geojson(path: Path, properties: pd.DataFrame, shapes: np.ndarray) -> None:
+def write_geojson(path: Path, properties: pd.DataFrame | Columns, shapes: np.ndarray) -> None:
     parts: list[Iterable[str]] = [repeat('{"type": "Feature", "properties": {')]
     for number, (name, column) in enumerate(properties.items()):
         parts += [repeat(f"{', ' * bool(number)}{_encode(str(name))}: "), _encoded(column)]
@@ -44,16 +50,14 @@ def write_geojson(path: Path, properties: pd.DataFrame, shapes: np.ndarray) -> N
     path.write_text('{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n", encoding="utf-8")
 
 
-def _encoded(column: pd.Series) -> list[str]:
-    """Each cell as JSON. A column at a time is several times quicker than a row."""
+def _encoded(column: pd.Series | np.ndarray) -> list[str]:
+    """Each cell as JSON. A column at a time is several times quicker than a row, and pydantic quicker on numbers."""
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
-        values = column.to_numpy()
-        cells = np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist()
-        return _encode(cells)[1:-1].split(", ")[: len(cells)]
-    if isinstance(column.dtype, pd.StringDtype):
+        return pydantic_core.to_json(column.tolist(), inf_nan_mode="null").decode()[1:-1].split(",")[: len(column)]
+    if pd.api.types.infer_dtype(column) == "string":
         codes, texts = pd.factorize(column)
         return np.array([*map(_encode, texts.tolist()), "null"], dtype=object)[codes].tolist()
-    return ["null" if cell is None else _encode(cell) for (cell,) in _cells(column.to_frame())]
+    return ["null" if cell is None else _encode(cell) for cell in _cells(column)]
 
 
 def write_json(path: Path, content: Any, indent: int | None = 2) -> None:
@@ -61,12 +65,12 @@ def write_json(path: Path, content: Any, indent: int | None = 2) -> None:
     path.write_text(text + "\n", encoding="utf-8")
 
 
-def write_table(path: Path, frame: pd.DataFrame) -> None:
-    write_csv(path, list(frame), _cells(frame))
+def write_table(path: Path, table: pd.DataFrame | Columns) -> None:
+    write_csv(path, list(table), zip(*(_cells(column) for _, column in table.items()), strict=True))
 
 
-def _cells(frame: pd.DataFrame) -> list[list[Any]]:
-    cells = frame.to_numpy(dtype=object, copy=True)
+def _cells(column: pd.Series | np.ndarray) -> list[Any]:
+    cells = np.array(column.astype(object))
     cells[pd.isna(cells)] = None
     cells[(cells == np.inf) | (cells == -np.inf)] = None
     return cells.tolist()

@@ -2,9 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import shapely
 
+from railhop.core.columns import Columns, columns_of, records_of
+from railhop.core.table import Ints
 from railhop.export.files import degrees
 from railhop.export.timeline import RUN
 from railhop.feed.links import IN_SEAT, MUST_ALIGHT
@@ -12,35 +15,34 @@ from railhop.route.blocks import linked_runs
 from railhop.route.timetable import Timetable
 
 
-def ridden_timetable(timetable: Timetable, runs: pd.DataFrame) -> dict[str, Any]:
-    stops = timetable.stops[["stop_id", "stop_name", "lon", "lat"]].assign(station=timetable.stops["station"] + 1)
+def ridden_timetable(timetable: Timetable, runs: Columns) -> dict[str, Any]:
     position, ridden = pd.factorize(runs["pattern"])
-    calls = timetable.pattern_calls[timetable.pattern_calls["pattern"].isin(ridden)].join(stops, on="stop")
-    records, rows_of = calls[[*stops, "boardable", "vertex"]].to_dict("records"), calls.groupby("pattern").indices
+    calls = columns_of(timetable.pattern_calls, ["pattern", "stop", "boardable", "vertex"])
+    stops = columns_of(timetable.stops, ["stop_id", "stop_name", "lon", "lat", "station"], calls["stop"])
+    described = stops | {"station": stops["station"] + 1} | columns_of(calls, ["boardable", "vertex"])
     tracks = timetable.patterns.geometry.to_numpy()
     patterns = [
         {
             "track": degrees(timetable.crs, shapely.get_coordinates(tracks[pattern])).tolist(),
-            "calls": [records[row] for row in rows_of[pattern]],
+            "calls": records_of(columns_of(described, list(described), calls["pattern"] == pattern)),
         }
         for pattern in ridden
     ]
-    times = {name: timetable.calls[name].to_numpy() for name in ("arrival_s", "departure_s")}
-    described = runs[[*RUN, "block_id", "timezone"]].assign(
-        route_type=timetable.routes["route_type"].to_numpy()[runs["route"]],
-        headway_s=runs["headway_s"].astype(object).where(runs["headway_s"].notna(), None),
-        pattern=position,
+    headway_s = np.where(pd.isna(runs["headway_s"]), np.array(None), runs["headway_s"])
+    listed = records_of(
+        columns_of(runs, [*RUN, "block_id", "timezone", "route_type"]) | {"headway_s": headway_s, "pattern": position}
     )
-    listed = described.to_dict("records")
-    links = _links_by_run(timetable, runs.index)
-    for run, row, first, offset_s in zip(listed, runs.index, runs["first_call"], runs["offset_s"], strict=True):
+    times, links = columns_of(timetable.calls, ["arrival_s", "departure_s"]), _links_by_run(timetable, runs["run"])
+    for run, row, first, offset_s in zip(listed, runs["run"], runs["first_call"], runs["offset_s"], strict=True):
         run["linked_trips"] = links.get(row, [])
         own = slice(first, first + len(patterns[run["pattern"]]["calls"]))
         run |= {name: (seconds[own] + offset_s).round(3).tolist() for name, seconds in times.items()}
     return {"patterns": patterns, "runs": listed}
 
 
-def _links_by_run(timetable: Timetable, rows: pd.Index) -> dict[int, list[dict[str, Any]]]:
+def _links_by_run(timetable: Timetable, rows: Ints) -> dict[int, list[dict[str, Any]]]:
+    if timetable.links.empty:
+        return {}
     links = linked_runs(timetable)
     links = links[links["run"].isin(rows)]
     by_run: dict[int, list[dict[str, Any]]] = {}

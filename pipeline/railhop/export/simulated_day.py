@@ -15,7 +15,7 @@ from railhop.export.files import write_geojson, write_json, write_table
 from railhop.export.places import customer_layer, stop_layer
 from railhop.export.results import export_results, trip_rows
 from railhop.export.ridden import ridden_timetable
-from railhop.export.summary import time_shares
+from railhop.export.summary import distances_km, time_shares
 from railhop.export.timeline import Timeline
 from railhop.settings.study import Study
 from railhop.simulation.one_day import FlownDay
@@ -41,9 +41,8 @@ def export_day(name: str, scene: Scene, study: Study, day: FlownDay, folder: Pat
     write_json(folder / "timetable.json", _as_it_ran(scene, whole, day), indent=None)
 
     summary, end_s = json.loads((folder / "summary.json").read_bytes()), day.schedule.makespan_s
-    flown_km, ridden_km = (round(legs["distance_m"][legs["mode"] == mode].sum() / 1000, 3) for mode in ("fly", "ride"))
     summary |= {"makespan_s": round(end_s, 3), "finish": whole.clock.wall_times([end_s])[0]}
-    summary |= {"energy_wh": round(flown["energy_wh"].sum(), 3), "flown_km": flown_km, "ridden_km": ridden_km}
+    summary |= {"energy_wh": round(flown["energy_wh"].sum(), 3)} | distances_km(legs)
     summary |= crowding(whole) | {"drones": time_shares(study.in_force(day.schedule.settings), whole)}
     mark = {
         "day": day.number,
@@ -67,9 +66,9 @@ def _only(schedule: Schedule, kept: np.ndarray) -> Schedule:
 
 
 def _as_it_ran(scene: Scene, timeline: Timeline, day: FlownDay) -> dict[str, Any]:
-    runs = timeline.runs()
+    runs = timeline.runs
     timetable = ridden_timetable(scene.timetable, runs)
-    for row, run in zip(runs.index, timetable["runs"], strict=True):
+    for row, run in zip(runs["run"], timetable["runs"], strict=True):
         for times in ("arrival_s", "departure_s"):
             run[f"scheduled_{times}"], run[times] = run[times], (run[times] + day.delay_s[row]).round(3).tolist()
     return timetable

@@ -11,7 +11,7 @@ from railhop.export.qgis.looks.siting import siting_layer
 
 
 def write_siting(ranked: pd.DataFrame, table: Path, layer: Path, style: Path) -> None:
-    ranked = rounded(ranked)
+    ranked = pd.DataFrame(rounded(ranked))
     write_table(table, ranked)
     points = shapely.points(ranked[["lon", "lat"]].to_numpy(dtype=float))
     write_geojson(layer, ranked, points)

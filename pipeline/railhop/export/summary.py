@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from railhop import __version__
+from railhop.core.columns import Columns, records_of
 from railhop.core.formats import NEWEST_FORMAT
-from railhop.customers.scene import Scene
 from railhop.driver.availability import Availability
 from railhop.export.cautions import warnings_of
 from railhop.export.crowding import crowding
@@ -17,27 +17,12 @@ from railhop.export.places import routes_in_use
 from railhop.export.timeline import Timeline
 from railhop.settings.study import Study
 
-ACTIVITY = {
-    "fly": "flying",
-    "drop": "flying",
-    "ride": "riding",
-    "aboard": "riding",
-    "wait": "waiting",
-    "recharge": "charging",
-}
+ACTIVITIES = {"flying": ["fly", "drop"], "riding": ["ride", "aboard"], "waiting": ["wait"], "charging": ["recharge"]}
 
 
-def summarise(
-    name: str,
-    scene: Scene,
-    study: Study,
-    timeline: Timeline,
-    legs: pd.DataFrame,
-    availability: Availability | None,
-    of_delays: list[str],
-    *,
-    for_check: bool = False,
-) -> dict[str, Any]:
+def plan_figures(name: str, study: Study, timeline: Timeline, legs: Columns) -> dict[str, Any]:
+    """What the plan achieves, and what `check` needs to know."""
+    scene = timeline.scene
     schedule, trips, timetable, clock = timeline.schedule, timeline.trips, scene.timetable, timeline.clock
     reasons, makespan_s, bound_s = schedule.outcomes["reason"], schedule.makespan_s, schedule.lower_bound_s
     ready_s = scene.located.ready_s[schedule.trips["customer"]]
@@ -47,7 +32,6 @@ def summarise(
         "wait": (float(waited_s.mean()) if len(trips) else 0.0, schedule.objective_bound),
         "energy": (float(trips["energy_wh"].sum()), schedule.objective_bound),
     }[study.objective]
-    flown_km, ridden_km = (float(legs["distance_m"][legs["mode"] == mode].sum()) / 1000 for mode in ("fly", "ride"))
     return {
         "study": name,
         "assumptions": study.assumptions,
@@ -68,8 +52,7 @@ def summarise(
         "finish": clock.wall_times([makespan_s])[0],
         **days_of(timeline)._asdict(),
         "energy_wh": round(float(trips["energy_wh"].sum()), 3),
-        "flown_km": round(flown_km, 3),
-        "ridden_km": round(ridden_km, 3),
+        **distances_km(legs),
         "optimal": schedule.optimal,
         "table_pruned": study.model == "network" and study.pruning.time_step_s > 0,
         "lower_bound_s": None if bound_s is None else round(bound_s, 3),
@@ -78,22 +61,33 @@ def summarise(
         "solve_s": round(schedule.solve_s, 6),
         "order_to_delivery_mean_s": round(waited_s.mean(), 3) if len(trips) else None,
         "order_to_delivery_worst_s": round(waited_s.max(), 3) if len(trips) else None,
-        **({} if for_check else crowding(timeline)),
+        **crowding(timeline),
         "capacity": schedule.limits,
         "fleet_sizing": schedule.fleet_sizing,
-        "platform_choice": json.loads(scene.track.stops.attrs.get("platform_choice", "null")),
-        "weather": _weather(availability) if availability else None,
-        **(
-            {}
-            if for_check
-            else {"drones": time_shares(study, timeline), "routes": routes_in_use(scene, study)["route_id"].tolist()}
-        ),
         "columns": scene.located.customers.attrs.get("columns", {}),
         "feeds": timetable.feeds,
         "railhop_version": __version__,
         "format_version": NEWEST_FORMAT,
-        "warnings": [] if for_check else warnings_of(scene, study, timeline, availability, of_delays),
     }
+
+
+def background(
+    study: Study, timeline: Timeline, availability: Availability | None, of_delays: list[str]
+) -> dict[str, Any]:
+    """The rest of a study's summary."""
+    scene = timeline.scene
+    return {
+        "platform_choice": json.loads(scene.track.stops.attrs.get("platform_choice", "null")),
+        "weather": _weather(availability) if availability else None,
+        "drones": time_shares(study, timeline),
+        "routes": routes_in_use(scene, study)["route_id"].tolist(),
+        "warnings": warnings_of(scene, study, timeline, availability, of_delays),
+    }
+
+
+def distances_km(legs: Columns) -> dict[str, float]:
+    modes = {"flown_km": "fly", "ridden_km": "ride"}
+    return {key: round(float(legs["distance_m"][legs["mode"] == mode].sum()) / 1000, 3) for key, mode in modes.items()}
 
 
 def _objective(value: float, bound: float | None) -> dict[str, float | None]:
@@ -120,14 +114,17 @@ def _weather(availability: Availability) -> dict[str, Any]:
 
 
 def time_shares(study: Study, timeline: Timeline) -> list[dict[str, Any]]:
-    spans = pd.concat([timeline.steps, timeline.recharges()])
-    drones = pd.DataFrame({"depot": np.repeat([depot.id for depot in study.bases], study.fleet)})
-    drones.index = pd.RangeIndex(1, len(drones) + 1, name="drone")
-    drones["trips"] = timeline.trips.groupby("drone").size().reindex(drones.index, fill_value=0)
+    spans, fleet = timeline.with_recharges(timeline.steps), sum(study.fleet)
+    drone = timeline.schedule.trips["drone"].to_numpy(dtype=int)
     share = (spans["end_s"] - spans["start_s"]) / (timeline.schedule.makespan_s or 1)
-    activities = list(dict.fromkeys(ACTIVITY.values()))
-    for activity in activities:
-        doing = share.where(spans["kind"].map(ACTIVITY) == activity, 0.0)
-        drones[activity] = doing.groupby(spans["drone"]).sum().reindex(drones.index, fill_value=0.0)
-    drones["idle"] = (1 - drones[activities].sum(axis=1)).clip(lower=0)
-    return drones.round(6).reset_index().to_dict("records")
+    shares = {
+        activity: np.bincount(drone[spans["trip"]], share * np.isin(spans["kind"], kinds), fleet).astype(float)
+        for activity, kinds in ACTIVITIES.items()
+    }
+    drones = {
+        "drone": np.arange(1, fleet + 1),
+        "depot": np.repeat([depot.id for depot in study.bases], study.fleet),
+        "trips": np.bincount(drone, minlength=fleet),
+    }
+    shares["idle"] = np.maximum(1 - sum(shares.values()), 0)
+    return records_of(drones | {activity: column.round(6) for activity, column in shares.items()})

@@ -1,23 +1,26 @@
 """A schedule as the rows of its result files: trips, legs and events."""
 
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 import shapely
 
 from railhop.core.arrays import spread
 from railhop.core.clock import Clock
+from railhop.core.columns import Columns, columns_of, looked_up, points_of
 from railhop.core.plane import ground_along_m, ground_m
-from railhop.core.schedule import Schedule
+from railhop.core.schedule import TRIP_TYPES, Schedule
 from railhop.core.table import DIRECT, Floats, Ints
 from railhop.core.units import SECONDS_PER_HOUR
 from railhop.customers.scene import Scene
-from railhop.export.files import DEGREE_DECIMALS, degrees, rounded
+from railhop.export.files import DEGREE_DECIMALS, Layer, degrees, rounded
 from railhop.route.sky import airspace_over
 from railhop.settings.study import Study
 
 WHO = ["drone", "depot", "sequence", "customer_id"]
-WHEN = ["start", "end", "start_s", "end_s", "energy_start_wh", "energy_end_wh"]
-ENDS = ["from_x", "from_y", "to_x", "to_y"]
+SPAN = ["start_s", "end_s", "energy_start_wh", "energy_end_wh"]
+MOMENTS = ["departure", "delivery", "return"]
 RUN = ["feed", "route_id", "trip_id", "service_date", "run_start"]
 
 
@@ -26,104 +29,122 @@ class Timeline:
         self.scene, self.schedule, self.drone = scene, schedule, study.drone
         self.airspace = airspace_over(scene.track, study)
         self.clock = Clock(scene.timetable.start, scene.timetable.timezone)
-        flown = schedule.trips
-        self.trips = pd.DataFrame(
-            {
-                "drone": flown["drone"] + 1,
-                "depot": scene.closed.depots["id"].to_numpy()[flown["depot"]],
-                "sequence": flown.groupby("drone").cumcount() + 1,
-                "customer_id": scene.located.customers["customer_id"].to_numpy()[flown["customer"]],
-                "scheme": np.where(flown["row"] == DIRECT, "direct", "transit"),
-                "departure_s": flown["departure_s"],
-                "delivery_s": schedule.delivery_s,
-                "return_s": flown["return_s"],
-                "energy_start_wh": flown["energy_start_wh"],
-                "energy_end_wh": flown["energy_start_wh"] - flown["energy_wh"],
-                "energy_wh": flown["energy_wh"],
-            }
+        flown = columns_of(schedule.trips, list(TRIP_TYPES))
+        trips = {
+            "drone": flown["drone"] + 1,
+            "depot": scene.closed.depots["id"].to_numpy()[flown["depot"]],
+            "sequence": schedule.trips.groupby("drone").cumcount().to_numpy() + 1,
+            "customer_id": scene.located.customers["customer_id"].to_numpy()[flown["customer"]],
+            "scheme": np.where(flown["row"] == DIRECT, "direct", "transit"),
+            "departure_s": flown["departure_s"],
+            "delivery_s": schedule.delivery_s.reindex(schedule.trips.index).to_numpy(),
+            "return_s": flown["return_s"],
+            "energy_start_wh": flown["energy_start_wh"],
+            "energy_end_wh": flown["energy_start_wh"] - flown["energy_wh"],
+            "energy_wh": flown["energy_wh"],
+        }
+        self.trips = pd.DataFrame(trips | {moment: self.clock.wall_times(trips[f"{moment}_s"]) for moment in MOMENTS})
+        self.steps = steps = columns_of(schedule.steps, list(schedule.steps))
+        leaving_wh = flown["energy_start_wh"][steps["trip"]]
+        steps["energy_start_wh"], steps["energy_end_wh"] = _spans(
+            steps["trip"], leaving_wh, leaving_wh - _running_totals(steps["trip"], steps["used_wh"])
         )
-        for moment in ("departure", "delivery", "return"):
-            self.trips[moment] = self.clock.wall_times(self.trips[f"{moment}_s"])
-        steps = schedule.steps.join(self.trips[[*WHO, "scheme", "energy_start_wh"]], on="trip")
-        steps["energy_end_wh"] = steps["energy_start_wh"] - steps.groupby("trip")["used_wh"].cumsum()
-        steps["energy_start_wh"] = steps.groupby("trip")["energy_end_wh"].shift().fillna(steps["energy_start_wh"])
-        self.steps = steps
-        self.rides = steps[steps["kind"] == "ride"]
 
-    def runs(self) -> pd.DataFrame:
-        """The runs ridden, by their row in the timetable."""
-        timetable = self.scene.timetable
-        runs = timetable.runs.loc[np.unique(self.rides["run"])].join(timetable.trips, on="trip")
-        return runs.join(timetable.routes[["feed", "route_id", "timezone"]], on="route")
+    def steps_of(self, *kinds: str) -> Columns:
+        """With each one's row among all steps, as `step`."""
+        step = np.flatnonzero(np.logical_or.reduce([self.steps["kind"] == kind for kind in kinds]))
+        return columns_of(self.steps, list(self.steps), step) | {"step": step}
 
-    def boardings(self) -> pd.DataFrame:
-        """The rides that a drone gets on for, which leaves out those for which it stays aboard."""
-        rides, kind_before = self.rides, self.steps["kind"].shift()[self.rides.index]
-        next_run = self.scene.timetable.runs["next_run"].to_numpy()[rides["run"].shift(fill_value=0)]
-        return rides[(kind_before != "aboard") & ((kind_before != "ride") | (next_run != rides["run"]))]
+    @cached_property
+    def runs(self) -> Columns:
+        """The runs ridden, with the columns of their trips and routes. `run` is their row in the timetable."""
+        timetable, run = self.scene.timetable, np.unique(self.steps_of("ride")["run"])
+        runs = {"run": run} | columns_of(timetable.runs.iloc[run], list(timetable.runs))
+        runs |= columns_of(timetable.trips.iloc[runs["trip"]], list(timetable.trips))
+        return runs | columns_of(timetable.routes, ["feed", "route_id", "route_type", "timezone"], runs["route"])
 
-    def legs(self) -> tuple[pd.DataFrame, np.ndarray]:
-        runs = self.runs()
-        legs = self.steps[self.steps["kind"].isin(["fly", "ride"])].join(runs[[*RUN, "pattern"]], on="run")
-        legs = self._timed(legs.assign(mode=legs["kind"], leg=legs.groupby("trip").cumcount() + 1))
-        riding, place = (legs["kind"] == "ride").to_numpy(), np.arange(len(legs))
-        ride, ridden_xy = self._stretches(legs[riding])
-        paths = [self.airspace.path(*ends) for ends in legs.loc[~riding, ENDS].to_numpy(dtype=float).reshape(-1, 2, 2)]
+    def boarded_stops(self) -> Ints:
+        """Where drones get on a vehicle, or -1 on open track. To stay aboard for its next run is not to get on."""
+        rides = self.steps_of("ride")
+        kind_before, run_before = columns_of(self.steps, ["kind", "run"], rides["step"] - 1).values()
+        stays = (kind_before == "ride") & (self.scene.timetable.runs["next_run"].to_numpy()[run_before] == rides["run"])
+        return rides["from_stop"][(kind_before != "aboard") & ~stays]
+
+    def legs(self) -> Layer:
+        legs = self.steps_of("fly", "ride")
+        riding, place = legs["kind"] == "ride", np.arange(len(legs["trip"]))
+        run = np.where(riding, np.searchsorted(self.runs["run"], legs["run"]), -1)
+        ride, ridden_xy = self._stretches(self.runs["pattern"][run[riding]], points_of(legs, "from_m", "to_m")[riding])
+        ends_xy = (points_of(legs, f"{end}_x", f"{end}_y")[~riding] for end in ("from", "to"))
+        paths = list(map(self.airspace.path, *ends_xy))
         leg = np.append(place[riding][ride], np.repeat(place[~riding], np.array([len(path) for path in paths], int)))
         order = np.argsort(leg, kind="stable")
-        leg, xy = leg[order], np.concatenate([ridden_xy, *paths])[order]
+        leg, xy = leg[order], np.concatenate([ridden_xy, *paths]).take(order, axis=0)
         within = leg[1:] == leg[:-1]
-        legs["distance_m"] = np.bincount(leg[1:][within], ground_m(xy[1:], xy[:-1])[within], len(legs)).astype(float)
-        lon_lat = degrees(self.scene.timetable.crs, xy)
+        distance_m = np.bincount(leg[1:][within], ground_m(xy[1:], xy[:-1])[within], len(place)).astype(float)
+        vertex, distinct = pd.factorize(xy.view(complex).ravel())  # rides share their track, and projecting is slow
+        lon_lat = degrees(self.scene.timetable.crs, distinct.view(float).reshape(-1, 2)).take(vertex, axis=0)
         moves = within & (lon_lat[1:] != lon_lat[:-1]).any(axis=1)
-        still = np.setdiff1d(leg, leg[1:][moves])
+        still = place[np.bincount(leg[1:][moves], minlength=len(place)) == 0]
         lon_lat[np.searchsorted(leg, still), 1] += 10.0**-DEGREE_DECIMALS  # GIS tools reject a line of one point
-        columns = [*WHO, "leg", "scheme", "mode", *WHEN, "distance_m", *RUN]
-        return rounded(legs[columns]), shapely.linestrings(lon_lat.round(DEGREE_DECIMALS), indices=leg)
+        properties = {
+            **columns_of(self.trips, WHO, legs["trip"]),
+            "leg": _running_totals(legs["trip"], np.ones_like(place)),
+            **columns_of(self.trips, ["scheme"], legs["trip"]),
+            "mode": legs["kind"],
+            **self._when(legs),
+            "distance_m": distance_m,
+            **looked_up(self.runs, RUN, run),
+        }
+        return rounded(properties), shapely.linestrings(lon_lat.round(DEGREE_DECIMALS), indices=leg)
 
-    def recharges(self) -> pd.DataFrame:
-        """A row for each stay on a charger, by the trip that follows it."""
-        trips, drone, stays = self.trips, self.drone, self.schedule.charges
-        before = trips.groupby("drone")[["return_s", "energy_end_wh"]].shift()
-        wh_per_s = drone.charge_w / SECONDS_PER_HOUR
-        if stays is None:
-            full_s = before["return_s"] + (drone.battery_wh - before["energy_end_wh"]) / wh_per_s
-            end_s = np.minimum(trips["departure_s"], full_s)
-            stays = pd.DataFrame({"trip": trips.index, "start_s": before["return_s"], "end_s": end_s}).dropna()
-        stays = stays.sort_values(["trip", "start_s"], ignore_index=True).astype({"trip": int})
-        trip = stays["trip"].to_numpy()
-        returned_wh, leaving_wh = before["energy_end_wh"].to_numpy()[trip], trips["energy_start_wh"].to_numpy()[trip]
-        gained_wh = ((stays["end_s"] - stays["start_s"]) * wh_per_s).groupby(trip).cumsum()
-        end_wh = np.minimum(returned_wh + gained_wh, leaving_wh).where(
-            stays["trip"].duplicated(keep="last"), leaving_wh
-        )
-        depot_xy = self.scene.closed.depot_xy[self.schedule.trips["depot"].to_numpy()[trip]]
-        recharges = stays.join(trips[WHO], on="trip").assign(
-            kind="recharge",
-            energy_start_wh=end_wh.groupby(trip).shift().fillna(pd.Series(returned_wh)),
-            energy_end_wh=end_wh,
-            to_x=depot_xy[:, 0],
-            to_y=depot_xy[:, 1],
-            to_stop=-1,
-        )
-        return recharges[recharges["energy_end_wh"] > recharges["energy_start_wh"] + 1e-7]
+    @cached_property
+    def recharges(self) -> Columns:
+        """Each stay on a charger, as a step of the `trip` that follows it."""
+        flown, drone = columns_of(self.schedule.trips, list(TRIP_TYPES)), self.drone
+        home_wh, wh_per_s = flown["energy_start_wh"] - flown["energy_wh"], drone.charge_w / SECONDS_PER_HOUR
+        is_later = np.diff(flown["drone"], prepend=-1) == 0
+        if self.schedule.charges is None:
+            trip = np.flatnonzero(is_later)
+            start_s = flown["return_s"][trip - 1]
+            end_s = np.minimum(flown["departure_s"][trip], start_s + (drone.battery_wh - home_wh[trip - 1]) / wh_per_s)
+        else:
+            stays = self.schedule.charges.sort_values(["trip", "start_s"])
+            trip, (start_s, end_s) = stays["trip"].to_numpy(dtype=int), points_of(stays, "start_s", "end_s").T
+        returned_wh, leaving_wh = np.where(is_later[trip], home_wh[trip - 1], np.nan), flown["energy_start_wh"][trip]
+        reached_wh = np.minimum(returned_wh + _running_totals(trip, (end_s - start_s) * wh_per_s), leaving_wh)
+        start_wh, end_wh = _spans(trip, returned_wh, np.where(np.diff(trip, append=-1) == 0, reached_wh, leaving_wh))
+        x, y = self.scene.closed.depot_xy[flown["depot"][trip]].T
+        recharges = dict(zip(SPAN, (start_s, end_s, start_wh, end_wh), strict=True))
+        recharges |= {"trip": trip, "kind": np.full(len(trip), "recharge", dtype=object)}
+        recharges |= {"to_x": x, "to_y": y, "to_stop": np.full(len(trip), -1)}
+        return columns_of(recharges, list(recharges), end_wh > start_wh + 1e-7)
 
-    def events(self) -> tuple[pd.DataFrame, np.ndarray]:
-        standing = self.steps[self.steps["kind"].isin(["wait", "aboard", "drop"])].replace({"kind": {"aboard": "wait"}})
-        events = pd.concat([self.recharges(), standing]).sort_values(["drone", "sequence"], kind="stable")
-        events = self._timed(events.join(self.scene.timetable.stops[["stop_id", "stop_name"]], on="to_stop"))
-        points = shapely.points(degrees(self.scene.timetable.crs, events[["to_x", "to_y"]]))
-        return rounded(events[[*WHO, "kind", *WHEN, "stop_id", "stop_name"]]), points
+    def with_recharges(self, steps: Columns) -> Columns:
+        """Each trip's recharges and then its steps, in the columns that both have."""
+        order = np.argsort(np.append(self.recharges["trip"], steps["trip"]), kind="stable")
+        return {name: np.append(column, steps[name])[order] for name, column in self.recharges.items()}
 
-    def _timed(self, rows: pd.DataFrame) -> pd.DataFrame:
-        return rows.assign(start=self.clock.wall_times(rows["start_s"]), end=self.clock.wall_times(rows["end_s"]))
+    def events(self) -> Layer:
+        events, timetable = self.with_recharges(self.steps_of("wait", "aboard", "drop")), self.scene.timetable
+        properties = {
+            **columns_of(self.trips, WHO, events["trip"]),
+            "kind": np.where(events["kind"] == "aboard", "wait", events["kind"]),
+            **self._when(events),
+            **looked_up(timetable.stops, ["stop_id", "stop_name"], events["to_stop"]),
+        }
+        return rounded(properties), shapely.points(degrees(timetable.crs, points_of(events, "to_x", "to_y")))
 
-    def _stretches(self, rides: pd.DataFrame) -> tuple[Ints, Floats]:
-        """The vertices of the rides along their track, each with its ride's row."""
+    def _when(self, steps: Columns) -> Columns:
+        shown = {end: np.array(self.clock.wall_times(steps[f"{end}_s"]), dtype=object) for end in ("start", "end")}
+        return shown | columns_of(steps, SPAN)
+
+    def _stretches(self, patterns: Ints, ends_m: Floats) -> tuple[Ints, Floats]:
+        """The vertices of rides along their patterns' track, each with its ride's row."""
         rows, vertices = [np.zeros(0, dtype=int)], [np.empty((0, 2))]
-        ends_m, tracks = rides[["from_m", "to_m"]].to_numpy(dtype=float), self.scene.timetable.patterns.geometry
-        for pattern, own in rides.groupby("pattern").indices.items():
-            xy = shapely.get_coordinates(tracks.iloc[int(pattern)])
+        tracks = self.scene.timetable.patterns.geometry.to_numpy()
+        for pattern in np.unique(patterns):
+            own, xy = np.flatnonzero(patterns == pattern), shapely.get_coordinates(tracks[pattern])
             along_m, (from_m, to_m) = ground_along_m(xy), ends_m[own].T
             first, end = np.searchsorted(along_m, [from_m + 0.02, to_m - 0.02])
             counts = np.maximum(end - first, 0) + 2
@@ -133,3 +154,12 @@ class Timeline:
             rows.append(own[ride])
             vertices.append(np.column_stack([np.interp(places_m, along_m, axis) for axis in xy.T]))
         return np.concatenate(rows), np.concatenate(vertices)
+
+
+def _running_totals(trip: Ints, values: np.ndarray) -> np.ndarray:
+    return pd.Series(values).groupby(trip).cumsum().to_numpy()
+
+
+def _spans(trip: Ints, first_wh: Floats, end_wh: Floats) -> tuple[Floats, Floats]:
+    """The charge as each row starts and ends. A trip's first row starts with `first_wh`, and the others carry on."""
+    return np.where(np.diff(trip, prepend=-1) == 0, np.roll(end_wh, 1), first_wh), end_wh

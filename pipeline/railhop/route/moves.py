@@ -8,12 +8,15 @@ import pandas as pd
 import shapely
 from numpy.typing import ArrayLike
 
+from railhop.core.arrays import matches
+from railhop.core.columns import columns_of
 from railhop.core.graphs import Digraph
 from railhop.core.plane import ground_m, scale
 from railhop.core.table import Bools, Floats, Ints
 from railhop.route.links import Track
 
 DEPOT = 0  # its node
+LINK_COLUMNS = ["from_stop", "to_stop", "can_board", "can_leave", "clear_from", "clear_until"]
 
 
 @dataclass(frozen=True)
@@ -33,11 +36,10 @@ def links_of(track: Track, hops: Bools) -> Bools:
 
 def changes_between(track: Track, within_m: float | None = None) -> pd.DataFrame:
     """The pairs of open platforms of one station and, given a distance, any that are so near on the ground."""
-    platforms = track.stops[~track.stops["closed"]].reset_index(names="stop")[["stop", "station"]]
-    pairs = platforms.merge(platforms, on="station")[["stop_x", "stop_y"]].to_numpy()
-    xy = track.stop_xy
+    stop, xy = np.flatnonzero(~track.stops["closed"].to_numpy()), track.stop_xy
+    station = track.stops["station"].to_numpy()[stop]
+    pairs = stop[np.column_stack(matches(station, station))]
     if within_m is not None:
-        stop = platforms["stop"].to_numpy()
         points = shapely.points(xy[stop])
         near = stop[shapely.STRtree(points).query(points, "dwithin", within_m * scale(xy).max() + 1).T]
         pairs = np.unique(np.vstack([pairs, near[ground_m(xy[near[:, 0]], xy[near[:, 1]]) <= within_m]]), axis=0)
@@ -66,25 +68,31 @@ class MoveGraph:
         self.start, self.end = 1 + np.arange(2 * hop_count).reshape(2, -1)
         off, self.ready = 1 + 2 * hop_count + np.arange(2 * stop_count).reshape(2, -1)
         self.size, start, end = 1 + 2 * (hop_count + stop_count), self.start, self.end
-        hops = track.hops.join(track.links.drop(columns="geometry"), on="link").reset_index(names="hop")
-        hops = hops.assign(changes_after=moves.changes_after)[moves.rides]
-        blocks = track.blocks[moves.rides[track.blocks["from_hop"]] & moves.rides[track.blocks["to_hop"]]]
-        on, home = (
-            sites.filter(["link", "fraction", "air_m"]).merge(hops) for sites in (moves.boardings, moves.leavings)
-        )
-        on, home = on[on["fraction"] >= on["clear_from"]], home[home["fraction"] <= home["clear_until"]]
-        clear, onward = hops["hop"][hops["clear_from"] == 0], hops["hop"][~hops["last"]]
-        leaves, boards = hops[hops["changes_after"] & hops["can_leave"]], hops[hops["can_board"]]
+        link, hop = track.hops["link"].to_numpy(), np.flatnonzero(moves.rides)
+        hops = columns_of(track.links, LINK_COLUMNS, link)
+        clear, onward = hop[hops["clear_from"][hop] == 0], hop[~track.hops["last"].to_numpy()[hop]]
+        leaves, boards = hop[(moves.changes_after & hops["can_leave"])[hop]], hop[hops["can_board"][hop]]
+        before, after = columns_of(track.blocks, ["from_hop", "to_hop"]).values()
+        stays = moves.rides[before] & moves.rides[after]
+
+        def flights(sites: pd.DataFrame, *, boarding: bool) -> tuple[Ints, Floats]:
+            """The hop and the air distance, for each ridden hop that is clear beyond a site on it."""
+            site, row = matches(sites["link"], link[hop])
+            at, fraction = hop[row], sites["fraction"].to_numpy()[site]
+            is_clear = fraction >= hops["clear_from"][at] if boarding else fraction <= hops["clear_until"][at]
+            return at[is_clear], np.broadcast_to(sites.get("air_m", 0.0), len(sites))[site[is_clear]]
+
+        (on, on_m), (home, home_m) = flights(moves.boardings, boarding=True), flights(moves.leavings, boarding=False)
         changes = moves.changes
         self.changes = _edges(off[changes["from_stop"]], self.ready[changes["to_stop"]], changes.get("air_m", 0.0))
         self.others = _joined(
             _edges(start[clear], end[clear]),
             _edges(end[onward], start[onward + 1]),
-            _edges(end[blocks["from_hop"]], start[blocks["to_hop"]]),
-            _edges(end[leaves["hop"]], off[leaves["to_stop"]]),
-            _edges(self.ready[boards["from_stop"]], start[boards["hop"]]),
-            _edges(DEPOT, end[on["hop"]], on.get("air_m", 0.0)),
-            _edges(start[home["hop"]], DEPOT, home.get("air_m", 0.0)),
+            _edges(end[before[stays]], start[after[stays]]),
+            _edges(end[leaves], off[hops["to_stop"][leaves]]),
+            _edges(self.ready[hops["from_stop"][boards]], start[boards]),
+            _edges(DEPOT, end[on], on_m),
+            _edges(start[home], DEPOT, home_m),
         )
 
     def hops_on_a_circuit(self) -> Bools:

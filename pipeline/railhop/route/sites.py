@@ -7,7 +7,8 @@ A table of sites has the columns `owner` (the point: a customer or a depot), `li
 import numpy as np
 import pandas as pd
 
-from railhop.core.arrays import group_starts, spread
+from railhop.core.arrays import group_starts, matches, spread
+from railhop.core.columns import columns_of
 from railhop.core.plane import ground_m
 from railhop.core.table import Bools, Floats, Ints
 from railhop.route.links import ENDS, Track
@@ -20,8 +21,8 @@ SLIVER = 1e-6  # the share of a link ridden by a drone that gets on or off at th
 
 def join_sites(sites: list[pd.DataFrame]) -> pd.DataFrame:
     """One table, sorted by owner."""
-    joined = pd.concat([part[COLUMNS] for part in sites], ignore_index=True)
-    return joined.sort_values("owner", kind="stable", ignore_index=True)
+    joined = {name: np.concatenate([part[name].to_numpy() for part in sites]) for name in COLUMNS}
+    return pd.DataFrame(columns_of(joined, COLUMNS, np.argsort(joined["owner"], kind="stable")), copy=False)
 
 
 def stop_sites(track: Track, in_use: Bools, *, boarding: bool) -> pd.DataFrame:
@@ -29,14 +30,15 @@ def stop_sites(track: Track, in_use: Bools, *, boarding: bool) -> pd.DataFrame:
     links = track.links
     link = np.flatnonzero(in_use & links["can_board" if boarding else "can_leave"].to_numpy())
     stop = links["from_stop" if boarding else "to_stop"].to_numpy()[link]
-    sites = track.stops.iloc[stop][["x", "y", "station"]].reset_index(drop=True)
     clear_from = 0.0 if boarding else links["clear_from"].to_numpy()[link]
-    return sites.assign(link=link, stop=stop, fraction=float(not boarding), clear_from=clear_from)
+    sites = {"link": link, "stop": stop, "fraction": float(not boarding), "clear_from": clear_from}
+    return pd.DataFrame(columns_of(track.stops, ["x", "y", "station"], stop) | sites)
 
 
 def at_stations(sites: pd.DataFrame, station: Ints) -> pd.DataFrame:
     """Give each owner the stop sites of its own station."""
-    return pd.DataFrame({"owner": np.arange(len(station)), "station": station}).merge(sites, on="station")
+    owner, row = matches(station, sites["station"])
+    return pd.DataFrame({"owner": owner} | columns_of(sites, list(sites), row))
 
 
 def within_reach(sites: pd.DataFrame, owner_xy: Floats, within_m: float) -> pd.DataFrame:

@@ -27,8 +27,8 @@ class DroneWork:
 
     @classmethod
     def of(cls, timeline: Timeline, orders: Orders, delivered: Bools) -> "DroneWork":
-        trips, boardings = timeline.schedule.trips, timeline.boardings()
-        day, stops = orders.day_of(trips["departure_s"].to_numpy()), boardings["from_stop"].to_numpy(dtype=int)
+        trips, stops = timeline.schedule.trips, timeline.boarded_stops()
+        day = orders.day_of(trips["departure_s"].to_numpy())
         shifts = trips.groupby(["drone", day]).agg({"departure_s": "min", "return_s": "max"})
         count, stretch_s = on_duty(*shifts.to_numpy(dtype=float).T)
         spread_s = orders.spread_s(trips["customer"].to_numpy(), day, orders.ready_s)
@@ -37,7 +37,7 @@ class DroneWork:
             drones=trips["drone"].nunique(),
             days=orders.days_paid(timeline.schedule.makespan_s, delivered),
             platforms=len(np.unique(timeline.scene.timetable.stops["station"].to_numpy()[stops[stops >= 0]])),
-            rides=len(boardings),
+            rides=len(stops),
             energy_kwh=float(trips["energy_wh"].sum()) / 1000,
             battery_kwh=timeline.drone.battery_wh / 1000,
             on_duty=count,
