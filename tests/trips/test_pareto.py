@@ -1,11 +1,30 @@
 import numpy as np
 import pytest
 
-from railhop.trips.pairing.pareto import Thinning, pareto_front
+from railhop.trips.pairing.pareto import Options, Thinning, keep_pareto_fronts
 from railhop.trips.pairing.sorties import Terms, join_halves
 
 UNTHINNED = Terms(7.0, 0.0, np.inf, False, 60.0, Thinning.over(0, 0, 0, 1, 1))
 NO_FLYING_HOME = np.inf, np.inf
+
+
+def of_one_customer(options):
+    return Options(np.array([0, len(options)]), options.copy())
+
+
+def pareto_front(options, **criteria):
+    """Between two other customers, whose options beat them all and must not count."""
+    unbeatable = [[1e3, -1e3, -1e3, -1.0]] * 2
+    found = Options(np.cumsum([0, 2, len(options), 2]), np.vstack([unbeatable, options, unbeatable]))
+    keep_pareto_fronts(found, **criteria)
+    return found.rows[found.first[1] : found.first[2]]
+
+
+def joined(outs, homes, flying_home, terms):
+    rides, none = of_one_customer(outs[np.argsort(-outs[:, 1])]), Options.room_for(1, 0)
+    homes = of_one_customer(homes[np.argsort(homes[:, 0])])
+    found = join_halves((rides, none), homes, tuple(np.array([value]) for value in flying_home), terms, none)
+    return found.rows[: found.first[1]]
 
 
 def plain_front(options):
@@ -46,8 +65,7 @@ def test_joined_halves_hold_the_best_of_all_pairs(seed):
         for away_s, back_s, home_wh in zip(*home, strict=True)
         if there_s <= away_s and out_wh + home_wh <= 7
     ]
-    joined = join_halves(as_options(*out), 0, as_options(*home), NO_FLYING_HOME, UNTHINNED)
-    assert front(joined) == plain_front(pairs)
+    assert front(joined(as_options(*out), as_options(*home), NO_FLYING_HOME, UNTHINNED)) == plain_front(pairs)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -66,7 +84,7 @@ def test_front_with_delivery_times_is_that_of_a_plain_comparison(seed):
 def test_thinning_loses_at_most_one_step_and_one_level_and_never_the_cheapest(seed):
     leave_s, arrive_s, cost = np.random.default_rng(seed).uniform((-50, 0, 0), (50, 100, 20), (300, 3)).T.copy()
     terms = UNTHINNED._replace(usable_wh=20.0, grid=Thinning.over(-50, 50, 10, 20, 4))
-    flying_home_is_free = join_halves(as_options(leave_s, arrive_s, cost), 300, np.empty((0, 4)), (0.0, 0.0), terms)
+    flying_home_is_free = joined(as_options(leave_s, arrive_s, cost), np.empty((0, 4)), (0.0, 0.0), terms)
     kept_leave_s, _, kept_arrive_s, kept_cost = flying_home_is_free.T
     assert len(kept_cost) <= 10 * (4 + 1)
     assert kept_cost.min() == cost.min()

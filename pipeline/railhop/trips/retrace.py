@@ -20,7 +20,7 @@ def retrace(offers: Offers, maker: RideMaker, rows: Floats) -> list[list[Half] |
 
     Of several it is the one that delivers first, and then the one with the fewest rides.
     """
-    outs, homes = (np.empty(way.most_labels + 1, MATCHED) for way in offers.ways)
+    outs, homes = (np.empty(way.label_counts.max(initial=0) + 1, MATCHED) for way in offers.ways)
     best, found = np.empty(2, MATCHED), []
     scans = [profile.labels for profile in offers.scan.profiles]
     for customer, (departure_s, return_s, energy_wh) in enumerate(rows.tolist()):

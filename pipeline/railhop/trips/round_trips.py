@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -21,9 +22,9 @@ from railhop.trips.models.flights import Flights
 from railhop.trips.models.model import Model
 from railhop.trips.models.network import network_model
 from railhop.trips.models.site_records import KeptSites
-from railhop.trips.pairing.offers import ModelScan, Offers, scan_both_ways
-from railhop.trips.pairing.pareto import pareto_front
+from railhop.trips.pairing.offers import ModelScan, Offers, scan_both_ways, table_rows
 from railhop.trips.pairing.reach import Reach
+from railhop.trips.pairing.sorties import Wishes
 from railhop.trips.retrace import retrace
 from railhop.trips.steps import MATCH, Half, Place, RideMaker, Step, lay_out
 
@@ -127,12 +128,11 @@ class RoundTrips:
             for depot in np.flatnonzero(wanted.any(axis=1)).tolist() if self.side != "flight_only" else []:
                 work = partial(self._batch_sorties, direct, depot, self.scans(depot, until_s, pool))
                 batches = list(batches_of(np.flatnonzero(wanted[depot]), self.threads))
-                for batch, found in zip(batches, pool.map(work, batches), strict=True):
-                    counts[depot, batch] = [len(options) for options in found]
-                    added = int(counts[depot, batch].sum())
+                for batch, (own_counts, parts) in zip(batches, pool.map(work, batches), strict=True):
+                    counts[depot, batch], added = own_counts, int(own_counts.sum())
                     for number, column in enumerate(columns):
                         column.resize(size + added, refcheck=False)  # in place: joining at the end would double it
-                        np.concatenate([options[:, number] for options in found], out=column[size:])
+                        np.concatenate([part[number] for part in parts], out=column[size:])
                     size, done = size + added, done + len(batch)
                     _refuse_too_many(size * wanted.sum() / done, pool)
                     progress(done, int(wanted.sum()))
@@ -178,11 +178,12 @@ class RoundTrips:
         return pd.DataFrame(rows, columns=list(types)).astype(types)
 
     def scans(self, depot: int, until_s: float, pool: ThreadPoolExecutor) -> list[ModelScan]:
-        if self._scanned is None or self._scanned[:2] != (depot, until_s):
+        """One that is kept serves for any shorter time too, since later connections beat no earlier label."""
+        if self._scanned is None or self._scanned[0] != depot or self._scanned[1] < until_s:
             self._scanned = None  # free it first
             found = [scan_both_ways(model, self.study, until_s, pool) for model in self.models[depot]]
             self._scanned = (depot, until_s, found)
-        return self._scanned[2]
+        return [replace(scan, until_s=until_s) for scan in self._scanned[2]]
 
     def offers(self, depot: int, scan: ModelScan, customers: Ints) -> Offers:
         spared_s = float(self.study.margin_s - self.depot_slack_s[0])
@@ -214,25 +215,22 @@ class RoundTrips:
             **dict(zip(ROW_COLUMNS, columns, strict=True)),
         )
 
-    def _batch_sorties(self, direct: TripTable, depot: int, scans: list[ModelScan], customers: Ints) -> list[Floats]:
+    def _batch_sorties(
+        self, direct: TripTable, depot: int, scans: list[ModelScan], customers: Ints
+    ) -> tuple[Ints, list[Floats]]:
         """Each customer's Pareto front of options, less those that the direct trip beats."""
         assert direct.direct_delivery_s is not None and direct.due_s is not None
-        offers, found = [self.offers(depot, scan, customers) for scan in scans], []
-        objective, for_wait = self.study.objective, self.study.objective == "wait"
-        for number, customer in enumerate(customers.tolist()):
-            dated = (due_s := direct.due_s[customer]) < np.inf
+        objective, due_s = self.study.objective, direct.due_s[customers]
+        dated, lead_s = np.isfinite(due_s), direct.direct_delivery_s[depot, customers] - MATCH
+        wishes = Wishes(
             # Thinning must not drop the only sortie that is in time for one that leaves before the parcel is ready.
-            from_s = direct.ready_s[customer] if dated or objective != "finish" else 0.0
-            options = np.concatenate([model.sorties(number, from_s, due_s) for model in offers])
-            options = pareto_front(options, by_delivery=for_wait)
-            if (direct_s := direct.direct_s[depot, customer]) < np.inf:
-                departure_s, delivery_s, return_s, energy_wh = options.T
-                useful = (return_s - departure_s < direct_s) | (energy_wh < direct.direct_wh[depot, customer])
-                if dated or for_wait:
-                    useful |= delivery_s - departure_s < direct.direct_delivery_s[depot, customer] - MATCH
-                options = options.compress(useful, axis=0)
-            found.append(options)
-        return found
+            from_s=np.where(dated | (objective != "finish"), direct.ready_s[customers], 0.0),
+            due_s=due_s,
+            direct_s=direct.direct_s[depot, customers],
+            direct_wh=direct.direct_wh[depot, customers],
+            direct_lead_s=np.where(dated | (objective == "wait"), lead_s, 0.0),
+        )
+        return table_rows([self.offers(depot, scan, customers) for scan in scans], wishes)
 
 
 def _refuse_too_many(expected_trips: float, pool: ThreadPoolExecutor) -> None:

@@ -11,11 +11,13 @@ from railhop.settings.study import Study
 from railhop.trips.pairing.pareto import (
     ARRIVE,
     COST,
+    LEAVE,
+    Options,
     Thinning,
     clear_cells,
     compete,
     gather_cells,
-    pareto_front,
+    keep_pareto_fronts,
     put,
 )
 from railhop.trips.scan.link_labels import LinkLabels, labels_of, passages_between
@@ -50,12 +52,17 @@ class Way(NamedTuple):
     egresses: Egresses
     fixed_wh: float
     grid: Thinning
-    most_labels: int  # of any one customer's sites
     first_egress: Ints  # by customer, as is the rest
+    label_counts: Ints  # at its sites
     most_m: Floats  # which leaves enough for the other way
     flying_m: Floats  # all the way; inf where the model forbids that
     flying_s: Floats
     wh_per_m: Floats
+
+    @property
+    def most_halves(self) -> Ints:
+        """By customer: the room that listing them takes."""
+        return np.full_like(self.label_counts, self.grid.size) if self.grid.size else self.label_counts
 
 
 @inner_kernel
@@ -67,41 +74,51 @@ def at_customer_s(labels: LinkLabels, egresses: Egresses, passage: int, site: in
     return labels.start_s[passage] + fraction * hop_s + egresses.flight_s[site]
 
 
-def best_halves(way: Way, customer: int, from_s: float, until_s: float) -> Floats:
-    """The Pareto front of the halves within the times that flying all the way does not beat. They cost energy."""
-    halves = np.empty((way.grid.size or way.most_labels, 4))
-    halves = pareto_front(halves[: _list(way, customer, from_s, until_s, halves)])
-    halves[:, COST] = halves[:, COST] * way.wh_per_m[customer] + way.fixed_wh
+def best_halves(way: Way, customers: Ints, from_s: Floats, until_s: Floats) -> Options:
+    """Each customer's Pareto front of the halves within its times that flying all the way does not beat.
+
+    They cost energy. Time runs against the scan's, so that they come in order of the time at the customer's.
+    """
+    halves = Options.room_for(len(customers), int(way.most_halves[customers].sum()))
+    _list(way, customers, from_s, until_s, halves)
+    keep_pareto_fronts(halves)
     return halves
 
 
 @kernel
-def _list(way: Way, customer: int, from_s: float, until_s: float, halves: Floats) -> int:
-    """List halves with their air distance. The grid thins them as they come: a large city has 100,000 a day."""
-    labels, egresses, grid, size = way.labels, way.egresses, way.grid, 0
-    # A half that flies as far as the direct flight is no quicker either.
-    most_m = min(way.most_m[customer], way.flying_m[customer])
-    clear_cells(halves, grid.size)
-    for site in range(np.uint64(way.first_egress[customer]), np.uint64(way.first_egress[customer + 1])):
-        air_m = egresses.air_m[site]
-        begin, end = passages_between(labels, egresses.link[site], from_s, until_s)
-        for passage in range(begin, end):
-            time_s = at_customer_s(labels, egresses, passage, site)
-            if time_s > until_s:
-                continue
-            low, high = labels_of(labels, passage)
-            for label in range(low, high):
-                metres, left_s = labels.flown_m[label] + air_m, labels.depot_s[label]
-                if metres >= most_m:
-                    break
-                if left_s < from_s:
+def _list(way: Way, customers: Ints, earliest_s: Floats, latest_s: Floats, found: Options) -> None:
+    """The grid thins the halves as they come: a large city has 100,000 a day for each customer."""
+    labels, egresses, grid = way.labels, way.egresses, way.grid
+    for number in range(len(customers)):
+        customer, from_s, until_s = customers[number], earliest_s[number], latest_s[number]
+        halves, size = found.rows[found.first[number] :], np.uint64(0)
+        # A half that flies as far as the direct flight is no quicker either.
+        most_m = min(way.most_m[customer], way.flying_m[customer])
+        clear_cells(halves, grid.size)
+        for site in range(np.uint64(way.first_egress[customer]), np.uint64(way.first_egress[customer + 1])):
+            air_m = egresses.air_m[site]
+            begin, end = passages_between(labels, egresses.link[site], from_s, until_s)
+            for passage in range(begin, end):
+                time_s = at_customer_s(labels, egresses, passage, site)
+                if time_s > until_s:
                     continue
-                if grid.size:
-                    compete(halves, grid, np.int64(ARRIVE), left_s, time_s, time_s, metres)
-                else:
-                    put(halves, size, left_s, time_s, time_s, metres)
-                    size += 1
-    return gather_cells(halves, grid.size) if grid.size else size
+                low, high = labels_of(labels, passage)
+                for label in range(low, high):
+                    metres, left_s = labels.flown_m[label] + air_m, labels.depot_s[label]
+                    if metres >= most_m:
+                        break
+                    if left_s < from_s:
+                        continue
+                    if grid.size:
+                        compete(halves, grid, np.int64(ARRIVE), left_s, time_s, time_s, metres)
+                    else:
+                        put(halves, size, left_s, time_s, time_s, metres)
+                        size += np.uint64(1)
+        count = gather_cells(halves, grid.size) if grid.size else np.int64(size)
+        for row in range(np.uint64(count)):
+            halves[row, LEAVE], halves[row, ARRIVE] = -halves[row, ARRIVE], -halves[row, LEAVE]
+            halves[row, COST] = halves[row, COST] * way.wh_per_m[customer] + way.fixed_wh
+        found.first[number + 1] = found.first[number] + count
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""One model's sorties from one depot, customer by customer."""
+"""One model's sorties from one depot, for a batch of customers."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -6,16 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from railhop.core.arrays import group_starts
-from railhop.core.table import Bools, Floats
+from railhop.core.table import Bools, Floats, Ints
 from railhop.settings.study import Study
 from railhop.trips.models.model import Model
 from railhop.trips.pairing.halves import Egresses, Way, find_quickest_halves
-from railhop.trips.pairing.pareto import Thinning
+from railhop.trips.pairing.pareto import Options, Thinning
 from railhop.trips.pairing.reach import Reach
-from railhop.trips.pairing.sorties import Terms, list_sorties
+from railhop.trips.pairing.sorties import Terms, Wishes, best_sorties
 from railhop.trips.scan.connections import Connections, list_connections
 from railhop.trips.scan.profile import Profile, scan_timetable
 
+ROWS_AT_ONCE = 100_000  # halves of one way. Their buffers stay in the cache, and yet few calls return to Python.
 EARLY_STEP_S = 60.0  # between the departures tried for flying out early, where nothing is pruned
 
 
@@ -53,12 +54,7 @@ class Offers:
         grid = Thinning.over(0, until_s, self._step_s, usable_wh, pruning.energy_levels)
         early_step_s = float(pruning.time_step_s or EARLY_STEP_S)
         for_wait = study.objective == "wait"
-        self._terms = Terms(usable_wh, float(self.drone.drop_s), until_s, for_wait, early_step_s, grid, spared_s)
-
-    def sorties(self, customer: int, from_s: float, due_s: float) -> Floats:
-        if self.reach.spare_wh[customer] < 0:
-            return np.empty((0, 4))
-        return list_sorties(self.out, self.home, customer, from_s, due_s, self._terms)
+        self.terms = Terms(usable_wh, float(self.drone.drop_s), until_s, for_wait, early_step_s, grid, spared_s)
 
     def quickest_halves_s(self, way: int, levels: int = 1) -> Floats:
         """[customer, level]: the shortest time between depot and customer by rail; inf for none.
@@ -80,13 +76,27 @@ class Offers:
             egresses=Egresses.of(sites, self.scan.model.track, self.study, way),
             fixed_wh=float(0 if way else drone.fixed_wh),
             grid=Thinning.over(from_s, from_s + until_s, self._step_s, drone.range_m, self.study.pruning.energy_levels),
-            most_labels=int(np.bincount(sites["owner"], label_counts).max(initial=0)),
             first_egress=group_starts(sites["owner"], count),
+            label_counts=np.bincount(sites["owner"], label_counts, count).astype(np.int64),
             most_m=reach.most_m[way],
             flying_m=reach.flying_m[way],
             flying_s=reach.direct_m[way] / drone.speed_m_per_s + (drone.landing_s if way else drone.takeoff_s),
             wh_per_m=reach.wh_per_m[way],
         )
+
+
+def table_rows(models: list[Offers], wishes: Wishes) -> tuple[Ints, list[Floats]]:
+    """The Pareto fronts over the models' sorties: how many each customer has, and their [column, row] in parts."""
+    room = np.max([way.most_halves for offers in models for way in offers.ways], axis=0)
+    cuts = np.flatnonzero(np.diff(np.cumsum(room) // ROWS_AT_ONCE)) + 1
+    counts, parts = [], []
+    for customers in np.split(np.arange(len(room)), cuts):
+        found = Options.room_for(len(customers), 0)
+        for offers in models:
+            found = best_sorties(offers.out, offers.home, customers, wishes, offers.terms, found)
+        counts.append(np.diff(found.first))
+        parts.append(found.rows[: found.first[-1]].T.copy())
+    return np.concatenate(counts), parts
 
 
 def _lead_away(model: Model, sites: np.ndarray, way: int) -> Bools:

@@ -11,49 +11,32 @@ from railhop.core.table import Floats, Ints
 LEAVE, DELIVERY, ARRIVE, COST = range(4)  # three times, and an air distance or an energy
 
 
+class Options(NamedTuple):
+    """Some customers' options, one customer after another."""
+
+    first: Ints
+    rows: Floats
+
+    @classmethod
+    def room_for(cls, customer_count: int, row_count: int) -> "Options":
+        """It holds none yet."""
+        return cls(np.zeros(customer_count + 1, dtype=np.int64), np.empty((row_count, 4)))
+
+    @property
+    def most(self) -> int:
+        """Of any one customer."""
+        return int(np.diff(self.first).max(initial=0))
+
+
 @inner_kernel
 def put(options: Floats, row: int, leave_s: float, delivery_s: float, arrive_s: float, cost: float) -> None:
     options[row, LEAVE], options[row, DELIVERY] = leave_s, delivery_s
     options[row, ARRIVE], options[row, COST] = arrive_s, cost
 
 
-def order_by(options: Floats, column: int) -> Ints:
-    """The rows in order of a column of times, with the best of equals last."""
-    order, buckets = np.empty((2, len(options) + 1), dtype=np.int64)
-    _bucket_sort(options, column, order, buckets)
-    return order[:-1]
-
-
-@kernel
-def _bucket_sort(options: Floats, column: int, order: Ints, buckets: Ints) -> None:
-    """Times spread evenly, so this takes linear time."""
-    size, low, high = len(options), np.inf, -np.inf
-    for row in range(size):
-        low, high, buckets[row + 1] = min(low, options[row, column]), max(high, options[row, column]), 0
-    per_s, buckets[0] = (size - 1) / (high - low + 1), 0
-    for row in range(size):
-        buckets[int((options[row, column] - low) * per_s) + 1] += 1
-    for bucket in range(size):
-        buckets[bucket + 1] += buckets[bucket]
-    for row in range(size):
-        bucket = int((options[row, column] - low) * per_s)
-        order[buckets[bucket]] = row
-        buckets[bucket] += 1
-    for end in range(1, size):
-        row, place = order[end], end
-        while place > 0 and _sorts_before(options, row, order[place - 1], column):
-            order[place] = order[place - 1]
-            place -= 1
-        order[place] = row
-
-
 @inner_kernel
-def _sorts_before(options: Floats, row: int, other: int, column: int) -> bool:
-    if options[row, column] != options[other, column]:
-        return options[row, column] < options[other, column]
-    if options[row, ARRIVE] != options[other, ARRIVE]:
-        return options[row, ARRIVE] > options[other, ARRIVE]
-    return ahead(options[other, COST], options[other, DELIVERY], options[row, COST], options[row, DELIVERY])
+def copy_option(options: Floats, row: int, into: Floats, place: int) -> None:
+    put(into, place, options[row, LEAVE], options[row, DELIVERY], options[row, ARRIVE], options[row, COST])
 
 
 @inner_kernel
@@ -89,38 +72,81 @@ def add_step(steps: Floats, size: int, arrive_s: float, cost: float) -> int:
     return size + 1 - (high - low)
 
 
-def pareto_front(options: Floats, *, by_delivery: bool = False) -> Floats:
-    """The options for which no other leaves no earlier, arrives no later and costs no more, in order of leaving.
+def keep_pareto_fronts(options: Options, *, by_delivery: bool = False) -> None:
+    """Keep each customer's options for which no other leaves no earlier, arrives no later and costs no more.
 
-    `by_delivery` makes an early delivery a fourth criterion.
+    They come in order of leaving. `by_delivery` makes an early delivery a fourth criterion.
     """
-    order = order_by(options, LEAVE)
-    return options.take(order[_sweep(options, by_delivery, np.empty((len(options) + 1, 2)), order) :], axis=0)
+    room = options.most + 1
+    ordered = np.empty((options.first[-1], 4))
+    _sort_by_leaving(options, ordered, np.empty(room, dtype=np.uint32))
+    _sweep(ordered, by_delivery, np.empty((room, 2)), options)
 
 
 @kernel
-def _sweep(options: Floats, by_delivery: bool, steps: Floats, order: Ints) -> int:
-    """Gather the non-dominated at the end of `order`, and return where they begin."""
-    size = first_kept = len(order)
-    step_count = np.int64(0)
-    for place in range(size - 1, -1, -1):
-        row, dominated = order[place], False
-        if by_delivery:
-            for rival in order[first_kept:size]:
-                if dominated or options[rival, LEAVE] > options[row, DELIVERY]:  # too late to deliver as soon
+def _sort_by_leaving(all_options: Options, all_ordered: Floats, buckets: np.ndarray) -> None:
+    """The best of equals come last. Times spread evenly, so a bucket sort takes linear time."""
+    for customer in range(len(all_options.first) - 1):
+        begin, end = all_options.first[customer], all_options.first[customer + 1]
+        options, ordered = all_options.rows[begin:end], all_ordered[begin:end]
+        size, one, low, high = np.uint64(len(options)), np.uint64(1), np.inf, -np.inf
+        for row in range(size):
+            low, high, buckets[row + one] = min(low, options[row, LEAVE]), max(high, options[row, LEAVE]), 0
+        per_s, buckets[0] = (len(options) - 1) / (high - low + 1), 0
+        for row in range(size):
+            buckets[np.uint32((options[row, LEAVE] - low) * per_s) + one] += 1
+        for bucket in range(size):
+            buckets[bucket + one] += buckets[bucket]
+        for row in range(size):
+            bucket = np.uint32((options[row, LEAVE] - low) * per_s)
+            copy_option(options, row, ordered, np.uint64(buckets[bucket]))
+            buckets[bucket] += 1
+        for row in range(one, size):
+            leave_s, delivery_s = ordered[row, LEAVE], ordered[row, DELIVERY]
+            arrive_s, cost, place = ordered[row, ARRIVE], ordered[row, COST], row
+            while place and leave_s <= ordered[place - one, LEAVE]:
+                other = place - one
+                if leave_s == ordered[other, LEAVE] and (
+                    arrive_s < ordered[other, ARRIVE]
+                    or (
+                        arrive_s == ordered[other, ARRIVE]
+                        and not ahead(ordered[other, COST], ordered[other, DELIVERY], cost, delivery_s)
+                    )
+                ):
                     break
-                dominated = (
-                    (options[rival, DELIVERY] <= options[row, DELIVERY])
-                    & (options[rival, ARRIVE] <= options[row, ARRIVE])
-                    & (options[rival, COST] <= options[row, COST])
-                )
-        else:
-            grown = add_step(steps, step_count, options[row, ARRIVE], options[row, COST])
-            dominated, step_count = grown < 0, step_count if grown < 0 else grown
-        if not dominated:
-            first_kept -= 1
-            order[first_kept] = row
-    return first_kept
+                copy_option(ordered, other, ordered, place)
+                place = other
+            put(ordered, place, leave_s, delivery_s, arrive_s, cost)
+
+
+@kernel
+def _sweep(ordered: Floats, by_delivery: bool, steps: Floats, fronts: Options) -> None:
+    """Gather each customer's non-dominated at the end of its `ordered` rows, and move them to `fronts`."""
+    end = size = 0
+    for customer in range(len(fronts.first) - 1):
+        begin, end, step_count = end, fronts.first[customer + 1], np.int64(0)
+        first_kept = end
+        for place in range(end - 1, begin - 1, -1):
+            row, dominated = np.uint64(place), False
+            if by_delivery:
+                for rival in range(np.uint64(first_kept), np.uint64(end)):
+                    if dominated or ordered[rival, LEAVE] > ordered[row, DELIVERY]:  # too late to deliver as soon
+                        break
+                    dominated = (
+                        (ordered[rival, DELIVERY] <= ordered[row, DELIVERY])
+                        & (ordered[rival, ARRIVE] <= ordered[row, ARRIVE])
+                        & (ordered[rival, COST] <= ordered[row, COST])
+                    )
+            else:
+                grown = add_step(steps, step_count, ordered[row, ARRIVE], ordered[row, COST])
+                dominated, step_count = grown < 0, step_count if grown < 0 else grown
+            if not dominated:
+                first_kept -= 1
+                copy_option(ordered, row, ordered, np.uint64(first_kept))
+        for row in range(np.uint64(first_kept), np.uint64(end)):
+            copy_option(ordered, row, fronts.rows, np.uint64(size))
+            size += 1
+        fronts.first[customer + 1] = size
 
 
 class Thinning(NamedTuple):
@@ -142,7 +168,7 @@ class Thinning(NamedTuple):
 
 @inner_kernel
 def clear_cells(cells: Floats, count: int) -> None:
-    for cell in range(count):
+    for cell in range(np.uint64(count)):
         put(cells, cell, np.inf, np.inf, np.inf, np.inf)
 
 
@@ -170,6 +196,6 @@ def gather_cells(cells: Floats, count: int) -> int:
     """Move the filled cells to the start, and count them."""
     size = 0
     for cell in range(count):
-        put(cells, size, cells[cell, LEAVE], cells[cell, DELIVERY], cells[cell, ARRIVE], cells[cell, COST])
-        size += cells[cell, COST] < np.inf
+        copy_option(cells, np.uint64(cell), cells, np.uint64(size))
+        size += cells[np.uint64(cell), COST] < np.inf
     return size

@@ -1,5 +1,6 @@
-"""Join a customer's halves under one battery."""
+"""Join customers' halves under one battery."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,14 @@ from railhop.trips.pairing.pareto import (
     COST,
     DELIVERY,
     LEAVE,
+    Options,
     Thinning,
     add_step,
     clear_cells,
     compete,
+    copy_option,
     gather_cells,
-    order_by,
+    keep_pareto_fronts,
     put,
 )
 
@@ -36,84 +39,136 @@ class Terms(NamedTuple):
     spared_s: float = 0.0  # of the margin before the ride home, for a drone that has not ridden out
 
 
-def list_sorties(out: Way, home: Way, customer: int, from_s: float, due_s: float, terms: Terms) -> Floats:
-    """The options with a ride that leave from `from_s` on and deliver by `due_s`, thinned if the terms say so."""
-    outs = best_halves(out, customer, from_s, min(terms.until_s, due_s - terms.drop_s))
-    outs[:, DELIVERY] += terms.drop_s
-    homes = best_halves(home, customer, -terms.until_s, -from_s)
-    homes[:, LEAVE], homes[:, ARRIVE] = -homes[:, ARRIVE], -homes[:, LEAVE]
-    ridden = len(outs)
-    flying_home = home.flying_s[customer], home.flying_m[customer] * home.wh_per_m[customer]
-    if out.flying_m[customer] > out.most_m[customer] or not len(homes):
-        return join_halves(outs, ridden, homes, flying_home, terms)
-    flights = _flights_out(out, customer, np.minimum(homes[:, LEAVE] + terms.spared_s, due_s), from_s, terms)
-    if not terms.spared_s:
-        return join_halves(np.concatenate([outs, flights]), ridden, homes, flying_home, terms)
-    ridden_out = join_halves(outs, ridden, homes, flying_home, terms)
-    homes[:, LEAVE] += terms.spared_s
-    return np.concatenate([ridden_out, join_halves(flights, 0, homes, flying_home, terms)])
+class Wishes(NamedTuple):
+    """By customer: when a sortie may be flown, and the direct trip, which it must beat in one respect."""
+
+    from_s: Floats
+    due_s: Floats
+    direct_s: Floats
+    direct_wh: Floats
+    direct_lead_s: Floats  # a delivery this soon after leaving beats it; 0 where that is of no use
 
 
-def _flights_out(out: Way, customer: int, leave_by_s: Floats, from_s: float, terms: Terms) -> Floats:
-    """Those that are just in time for a way home. Leaving sooner delivers sooner, though the drone then waits."""
-    lead_s, delivery_s = out.flying_s[customer] + terms.drop_s, np.unique(leave_by_s)
-    departure_s = delivery_s - terms.drop_s - out.flying_s[customer]
-    if terms.by_delivery:
-        early_s = np.arange(from_s, departure_s[-1], terms.early_step_s)
-        departure_s, delivery_s = np.append(departure_s, early_s), np.append(delivery_s, early_s + lead_s)
-    energy_wh = np.full(len(delivery_s), out.flying_m[customer] * out.wh_per_m[customer] + out.fixed_wh)
-    return np.column_stack([departure_s, delivery_s, delivery_s, energy_wh]).compress(departure_s >= from_s, axis=0)
+def best_sorties(out: Way, home: Way, customers: Ints, wishes: Wishes, terms: Terms, known: Options) -> Options:
+    """Each customer's Pareto front of the `known` sorties and of those with a ride, which the terms may thin."""
+    from_s, due_s = wishes.from_s[customers], wishes.due_s[customers]
+    rides = best_halves(out, customers, from_s, np.minimum(terms.until_s, due_s - terms.drop_s))
+    outs = rides.rows[: rides.first[-1]]
+    outs[:, LEAVE], outs[:, DELIVERY] = -outs[:, ARRIVE], terms.drop_s - outs[:, LEAVE]
+    homes = best_halves(home, customers, np.full(len(customers), -terms.until_s), -from_s)
+    early_count = math.ceil(terms.until_s / terms.early_step_s) + 1 if terms.by_delivery else 0
+    flights = Options.room_for(len(customers), homes.first[-1] + len(customers) * early_count)
+    _list_flights_out(out, customers, wishes, terms, homes, flights)
+    flying_home = home.flying_s[customers], (home.flying_m * home.wh_per_m)[customers]
+    found = join_halves((rides, flights), homes, flying_home, terms, known)
+    keep_pareto_fronts(found, by_delivery=terms.by_delivery)
+    _drop_beaten_by_direct(customers, wishes, found)
+    return found
 
 
-def join_halves(outs: Floats, ridden: int, homes: Floats, flying_home: tuple[float, float], terms: Terms) -> Floats:
-    """Pair each way out with each non-dominated way home that it can catch and afford.
+@kernel
+def _list_flights_out(
+    out: Way, customers: Ints, wishes: Wishes, terms: Terms, homes: Options, flights: Options
+) -> None:
+    """List those that are just in time for a way home, from the last to the first.
 
-    The first `ridden` ways out may also fly home, in so many seconds and Wh.
+    Leaving sooner delivers sooner, though the drone then waits.
     """
-    orders, steps = (order_by(outs, DELIVERY), order_by(homes, LEAVE)), np.empty((len(homes) + 1, 2))
-    room, count = -1, 2 * terms.grid.size or FIRST_PAIRS_PER_HALF * len(outs)
-    while count > room:
-        room, options = count, np.empty((count + 1, 4))
-        count = _pair(outs, ridden, homes, *orders, *flying_home, terms, steps, options)
-    return options[:count]
+    size = np.int64(0)
+    for number in range(len(customers)):
+        customer, begin, end = customers[number], homes.first[number], homes.first[number + 1]
+        from_s, due_s, flying_s = wishes.from_s[customer], wishes.due_s[customer], out.flying_s[customer]
+        energy_wh, later_s, early = out.flying_m[customer] * out.wh_per_m[customer] + out.fixed_wh, np.inf, -1
+        for row in range(end - 1, begin - 2, -1) if out.flying_m[customer] <= out.most_m[customer] else range(0):
+            delivery_s = min(homes.rows[row, LEAVE] + terms.spared_s, due_s) if row >= begin else -np.inf
+            departure_s = delivery_s - terms.drop_s - flying_s
+            while early >= 0 and from_s + early * terms.early_step_s >= departure_s:
+                early_s = from_s + early * terms.early_step_s
+                dropped_s = early_s + (flying_s + terms.drop_s)
+                put(flights.rows, size, early_s, dropped_s, dropped_s, energy_wh)
+                size, early = size + 1, early - 1
+            if from_s <= departure_s < later_s:
+                if terms.by_delivery and row == end - 1:
+                    early = math.ceil((departure_s - from_s) / terms.early_step_s) - 1
+                put(flights.rows, size, departure_s, delivery_s, delivery_s, energy_wh)
+                size, later_s = size + 1, departure_s
+        flights.first[number + 1] = size
+
+
+def join_halves(
+    outs: tuple[Options, Options], homes: Options, flying_home: tuple[Floats, Floats], terms: Terms, known: Options
+) -> Options:
+    """Pair each way out with each non-dominated way home that it can catch and afford, and add the `known` options.
+
+    `outs` are those with a ride and those without, and deliver ever earlier. The first kind may also fly home, in so
+    many seconds and Wh. `homes` leave ever later.
+    """
+    count, steps = len(homes.first) - 1, np.empty((homes.most + 1, 2))
+    cell_count = count * terms.grid.size * (1 + terms.by_delivery)
+    room, size = -1, known.first[-1] + (cell_count or FIRST_PAIRS_PER_HALF * sum(out.first[-1] for out in outs))
+    while size > room:
+        room, found = size, Options.room_for(count, size + 1)
+        size = _pair(outs, homes, *flying_home, terms, known, steps, found)
+    return found
 
 
 @kernel
 def _pair(
-    outs: Floats,
-    ridden: int,
-    homes: Floats,
-    out_order: Ints,
-    home_order: Ints,
-    flying_s: float,
-    flying_wh: float,
+    all_outs: tuple[Options, Options],
+    homes: Options,
+    flying_s: Floats,
+    flying_wh: Floats,
     terms: Terms,
+    known: Options,
     steps: Floats,
-    options: Floats,
+    found: Options,
 ) -> int:
-    """Return the number of pairs, though it may be more than there is room for."""
-    grid, size, step_count, next_home = terms.grid, 0, np.int64(0), len(homes) - 1
-    cell_count, by_delivery = grid.size * (1 + terms.by_delivery), options[grid.size :]
-    clear_cells(options, cell_count)
-    for place in range(len(outs) - 1, -1, -1):
-        out = out_order[place]
-        departure_s, delivery_s, out_wh = outs[out, LEAVE], outs[out, DELIVERY], outs[out, COST]
-        while next_home >= 0 and homes[home_order[next_home], LEAVE] >= delivery_s:
-            home = home_order[next_home]
-            grown = add_step(steps, step_count, homes[home, ARRIVE], homes[home, COST])
-            step_count, next_home = step_count if grown < 0 else grown, next_home - 1
-        for step in range(-1 if out < ridden else 0, step_count):
-            return_s = delivery_s + flying_s if step < 0 else steps[step, 0]
-            energy_wh = out_wh + (flying_wh if step < 0 else steps[step, 1])
-            if energy_wh > terms.usable_wh and step >= 0:
-                break
-            if energy_wh > terms.usable_wh or return_s > terms.until_s:
-                continue
-            if grid.size:
-                compete(options, grid, np.int64(ARRIVE), departure_s, delivery_s, return_s, energy_wh)
-                if terms.by_delivery:
-                    compete(by_delivery, grid, np.int64(DELIVERY), departure_s, delivery_s, return_s, energy_wh)
-            else:
-                put(options, min(size, len(options) - 1), departure_s, delivery_s, return_s, energy_wh)
-                size += 1
-    return gather_cells(options, cell_count) if grid.size else size
+    """Return the number of options, though it may be more than there is room for."""
+    grid, size, last_row = terms.grid, np.int64(0), len(found.rows) - 1
+    cell_count = grid.size * (1 + terms.by_delivery)
+    for customer in range(len(flying_s)):
+        cells, by_delivery = found.rows[size:], found.rows[size + grid.size :]
+        clear_cells(cells, cell_count)
+        for flies_out in range(2):
+            outs, spared_s = all_outs[flies_out], flies_out * terms.spared_s
+            step_count, first_home, home = np.int64(0), homes.first[customer], homes.first[customer + 1] - 1
+            for out in range(np.uint64(outs.first[customer]), np.uint64(outs.first[customer + 1])):
+                departure_s, delivery_s, out_wh = outs.rows[out, LEAVE], outs.rows[out, DELIVERY], outs.rows[out, COST]
+                while home >= first_home and homes.rows[home, LEAVE] + spared_s >= delivery_s:
+                    grown = add_step(steps, step_count, homes.rows[home, ARRIVE], homes.rows[home, COST])
+                    step_count, home = step_count if grown < 0 else grown, home - 1
+                for step in range(flies_out - 1, step_count):
+                    return_s = delivery_s + flying_s[customer] if step < 0 else steps[step, 0]
+                    energy_wh = out_wh + (flying_wh[customer] if step < 0 else steps[step, 1])
+                    if energy_wh > terms.usable_wh and step >= 0:
+                        break
+                    if energy_wh > terms.usable_wh or return_s > terms.until_s:
+                        continue
+                    if grid.size:
+                        compete(cells, grid, np.int64(ARRIVE), departure_s, delivery_s, return_s, energy_wh)
+                        if terms.by_delivery:
+                            compete(by_delivery, grid, np.int64(DELIVERY), departure_s, delivery_s, return_s, energy_wh)
+                    else:
+                        put(found.rows, min(size, last_row), departure_s, delivery_s, return_s, energy_wh)
+                        size += 1
+        size += gather_cells(cells, cell_count)
+        for row in range(np.uint64(known.first[customer]), np.uint64(known.first[customer + 1])):
+            copy_option(known.rows, row, found.rows, np.uint64(min(size, last_row)))
+            size += 1
+        found.first[customer + 1] = size
+    return size
+
+
+@kernel
+def _drop_beaten_by_direct(customers: Ints, wishes: Wishes, found: Options) -> None:
+    rows, end, size = found.rows, 0, 0
+    for number in range(len(customers)):
+        customer, begin, end = customers[number], end, found.first[number + 1]
+        for row in range(np.uint64(begin), np.uint64(end)):
+            copy_option(rows, row, rows, np.uint64(size))
+            size += (
+                (rows[row, ARRIVE] - rows[row, LEAVE] < wishes.direct_s[customer])
+                | (rows[row, COST] < wishes.direct_wh[customer])
+                | (rows[row, DELIVERY] - rows[row, LEAVE] < wishes.direct_lead_s[customer])
+            )
+        found.first[number + 1] = size
