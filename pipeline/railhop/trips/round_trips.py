@@ -22,9 +22,8 @@ from railhop.trips.models.flights import Flights
 from railhop.trips.models.model import Model
 from railhop.trips.models.network import network_model
 from railhop.trips.models.site_records import KeptSites
-from railhop.trips.pairing.offers import ModelScan, Offers, scan_both_ways, table_rows
+from railhop.trips.pairing.offers import ModelScan, Offers, scan_both_ways, sorties_of
 from railhop.trips.pairing.reach import Reach
-from railhop.trips.pairing.sorties import Wishes
 from railhop.trips.retrace import retrace
 from railhop.trips.steps import MATCH, Half, Place, RideMaker, Step, lay_out
 
@@ -218,19 +217,23 @@ class RoundTrips:
     def _batch_sorties(
         self, direct: TripTable, depot: int, scans: list[ModelScan], customers: Ints
     ) -> tuple[Ints, list[Floats]]:
-        """Each customer's Pareto front of options, less those that the direct trip beats."""
+        """Each customer's Pareto front, less what the direct trip beats: how many rows, and [column, row] in parts."""
         assert direct.direct_delivery_s is not None and direct.due_s is not None
-        objective, due_s = self.study.objective, direct.due_s[customers]
-        dated, lead_s = np.isfinite(due_s), direct.direct_delivery_s[depot, customers] - MATCH
-        wishes = Wishes(
-            # Thinning must not drop the only sortie that is in time for one that leaves before the parcel is ready.
-            from_s=np.where(dated | (objective != "finish"), direct.ready_s[customers], 0.0),
-            due_s=due_s,
-            direct_s=direct.direct_s[depot, customers],
-            direct_wh=direct.direct_wh[depot, customers],
-            direct_lead_s=np.where(dated | (objective == "wait"), lead_s, 0.0),
-        )
-        return table_rows([self.offers(depot, scan, customers) for scan in scans], wishes)
+        objective, dated = self.study.objective, np.isfinite(direct.due_s[customers])
+        # Thinning must not drop the only sortie that is in time for one that leaves before the parcel is ready.
+        from_s = np.where(dated | (objective != "finish"), direct.ready_s[customers], 0.0)
+        lead_s = np.where(dated | (objective == "wait"), direct.direct_delivery_s[depot, customers] - MATCH, 0.0)
+        to_beat = np.stack([direct.direct_s[depot, customers], direct.direct_wh[depot, customers], lead_s])
+        offers, counts, parts = [self.offers(depot, scan, customers) for scan in scans], [], []
+        for some, (first, rows) in sorties_of(offers, from_s, direct.due_s[customers]):
+            departure_s, delivery_s, return_s, energy_wh = columns = rows[: first[-1]].T.copy()
+            away_s, direct_wh, soonest_s = np.repeat(to_beat[:, some], np.diff(first), axis=1)
+            useful = np.flatnonzero(
+                (return_s - departure_s < away_s) | (energy_wh < direct_wh) | (delivery_s - departure_s < soonest_s)
+            )
+            counts.append(np.diff(np.searchsorted(useful, first)))
+            parts.append(columns.take(useful, axis=1))
+        return np.concatenate(counts), parts
 
 
 def _refuse_too_many(expected_trips: float, pool: ThreadPoolExecutor) -> None:

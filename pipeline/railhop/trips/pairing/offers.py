@@ -1,5 +1,6 @@
 """One model's sorties from one depot, for a batch of customers."""
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -12,11 +13,11 @@ from railhop.trips.models.model import Model
 from railhop.trips.pairing.halves import Egresses, Way, find_quickest_halves
 from railhop.trips.pairing.pareto import Options, Thinning
 from railhop.trips.pairing.reach import Reach
-from railhop.trips.pairing.sorties import Terms, Wishes, best_sorties
+from railhop.trips.pairing.sorties import Terms, best_sorties
 from railhop.trips.scan.connections import Connections, list_connections
 from railhop.trips.scan.profile import Profile, scan_timetable
 
-ROWS_AT_ONCE = 100_000  # halves of one way. Their buffers stay in the cache, and yet few calls return to Python.
+ROWS_AT_ONCE = 100_000  # halves: few enough for the cache, and enough that threads seldom wait for the interpreter
 EARLY_STEP_S = 60.0  # between the departures tried for flying out early, where nothing is pruned
 
 
@@ -47,8 +48,7 @@ class Offers:
         self.scan, self.reach, self.study, self.drone, self.spared_s = scan, reach, study, study.drone, spared_s
         self._step_s = study.pruning.time_step_s if scan.model.thinned else 0
         useful = (sites.compress(~_lead_away(scan.model, sites, way)) for way, sites in enumerate(reach.sites))
-        # The nearest go first, so that fewer winners of a cell are replaced.
-        self.sites = [sites.take(np.lexsort((sites["air_m"], sites["owner"]))) for sites in useful]
+        self.sites = [_nearest_first(sites) for sites in useful]
         self.out, self.home = self.ways = self._way(0), self._way(1)
         usable_wh, until_s, pruning = float(self.drone.usable_wh), float(scan.until_s), study.pruning
         grid = Thinning.over(0, until_s, self._step_s, usable_wh, pruning.energy_levels)
@@ -85,18 +85,20 @@ class Offers:
         )
 
 
-def table_rows(models: list[Offers], wishes: Wishes) -> tuple[Ints, list[Floats]]:
-    """The Pareto fronts over the models' sorties: how many each customer has, and their [column, row] in parts."""
+def sorties_of(models: list[Offers], from_s: Floats, due_s: Floats) -> Iterator[tuple[Ints, Options]]:
+    """A few customers at a time, and their Pareto fronts over the sorties of all the models."""
     room = np.max([way.most_halves for offers in models for way in offers.ways], axis=0)
-    cuts = np.flatnonzero(np.diff(np.cumsum(room) // ROWS_AT_ONCE)) + 1
-    counts, parts = [], []
-    for customers in np.split(np.arange(len(room)), cuts):
-        found = Options.room_for(len(customers), 0)
+    for customers in np.split(np.arange(len(room)), np.flatnonzero(np.diff(np.cumsum(room) // ROWS_AT_ONCE)) + 1):
+        found, times_s = Options.room_for(len(customers), 0), (from_s[customers], due_s[customers])
         for offers in models:
-            found = best_sorties(offers.out, offers.home, customers, wishes, offers.terms, found)
-        counts.append(np.diff(found.first))
-        parts.append(found.rows[: found.first[-1]].T.copy())
-    return np.concatenate(counts), parts
+            found = best_sorties(*offers.ways, customers, *times_s, offers.terms, found)
+        yield customers, found
+
+
+def _nearest_first(sites: np.ndarray) -> np.ndarray:
+    """For each owner, so that fewer winners of a cell are replaced. One key sorts far quicker than two."""
+    air_m = sites["air_m"]
+    return sites.take(np.argsort(sites["owner"] * np.ceil(air_m.max(initial=0.0) + 1) + air_m, kind="stable"))
 
 
 def _lead_away(model: Model, sites: np.ndarray, way: int) -> Bools:

@@ -39,48 +39,48 @@ class Terms(NamedTuple):
     spared_s: float = 0.0  # of the margin before the ride home, for a drone that has not ridden out
 
 
-class Wishes(NamedTuple):
-    """By customer: when a sortie may be flown, and the direct trip, which it must beat in one respect."""
+def best_sorties(
+    out: Way, home: Way, customers: Ints, from_s: Floats, due_s: Floats, terms: Terms, known: Options
+) -> Options:
+    """Each customer's Pareto front of the `known` sorties and of those with a ride, which the terms may thin.
 
-    from_s: Floats
-    due_s: Floats
-    direct_s: Floats
-    direct_wh: Floats
-    direct_lead_s: Floats  # a delivery this soon after leaving beats it; 0 where that is of no use
-
-
-def best_sorties(out: Way, home: Way, customers: Ints, wishes: Wishes, terms: Terms, known: Options) -> Options:
-    """Each customer's Pareto front of the `known` sorties and of those with a ride, which the terms may thin."""
-    from_s, due_s = wishes.from_s[customers], wishes.due_s[customers]
+    They leave from `from_s` on, and deliver by `due_s`.
+    """
     rides = best_halves(out, customers, from_s, np.minimum(terms.until_s, due_s - terms.drop_s))
     outs = rides.rows[: rides.first[-1]]
     outs[:, LEAVE], outs[:, DELIVERY] = -outs[:, ARRIVE], terms.drop_s - outs[:, LEAVE]
     homes = best_halves(home, customers, np.full(len(customers), -terms.until_s), -from_s)
     early_count = math.ceil(terms.until_s / terms.early_step_s) + 1 if terms.by_delivery else 0
     flights = Options.room_for(len(customers), homes.first[-1] + len(customers) * early_count)
-    _list_flights_out(out, customers, wishes, terms, homes, flights)
+    flying_wh = np.where(out.flying_m <= out.most_m, out.flying_m * out.wh_per_m + out.fixed_wh, np.inf)
+    _list_flights_out(from_s, due_s, out.flying_s[customers], flying_wh[customers], terms, homes, flights)
     flying_home = home.flying_s[customers], (home.flying_m * home.wh_per_m)[customers]
     found = join_halves((rides, flights), homes, flying_home, terms, known)
     keep_pareto_fronts(found, by_delivery=terms.by_delivery)
-    _drop_beaten_by_direct(customers, wishes, found)
     return found
 
 
 @kernel
 def _list_flights_out(
-    out: Way, customers: Ints, wishes: Wishes, terms: Terms, homes: Options, flights: Options
+    earliest_s: Floats,
+    due_s: Floats,
+    flights_s: Floats,
+    flights_wh: Floats,
+    terms: Terms,
+    homes: Options,
+    flights: Options,
 ) -> None:
     """List those that are just in time for a way home, from the last to the first.
 
     Leaving sooner delivers sooner, though the drone then waits.
     """
     size = np.int64(0)
-    for number in range(len(customers)):
-        customer, begin, end = customers[number], homes.first[number], homes.first[number + 1]
-        from_s, due_s, flying_s = wishes.from_s[customer], wishes.due_s[customer], out.flying_s[customer]
-        energy_wh, later_s, early = out.flying_m[customer] * out.wh_per_m[customer] + out.fixed_wh, np.inf, -1
-        for row in range(end - 1, begin - 2, -1) if out.flying_m[customer] <= out.most_m[customer] else range(0):
-            delivery_s = min(homes.rows[row, LEAVE] + terms.spared_s, due_s) if row >= begin else -np.inf
+    for customer in range(len(due_s)):
+        begin, end, later_s, early = homes.first[customer], homes.first[customer + 1], np.inf, -1
+        from_s, flying_s, energy_wh = earliest_s[customer], flights_s[customer], flights_wh[customer]
+        # One turn more than there are ways home lists the early flights that are left.
+        for row in range(end - 1, begin - 2 if energy_wh < np.inf else end, -1):
+            delivery_s = min(homes.rows[row, LEAVE] + terms.spared_s, due_s[customer]) if row >= begin else -np.inf
             departure_s = delivery_s - terms.drop_s - flying_s
             while early >= 0 and from_s + early * terms.early_step_s >= departure_s:
                 early_s = from_s + early * terms.early_step_s
@@ -92,7 +92,7 @@ def _list_flights_out(
                     early = math.ceil((departure_s - from_s) / terms.early_step_s) - 1
                 put(flights.rows, size, departure_s, delivery_s, delivery_s, energy_wh)
                 size, later_s = size + 1, departure_s
-        flights.first[number + 1] = size
+        flights.first[customer + 1] = size
 
 
 def join_halves(
@@ -157,18 +157,3 @@ def _pair(
             size += 1
         found.first[customer + 1] = size
     return size
-
-
-@kernel
-def _drop_beaten_by_direct(customers: Ints, wishes: Wishes, found: Options) -> None:
-    rows, end, size = found.rows, 0, 0
-    for number in range(len(customers)):
-        customer, begin, end = customers[number], end, found.first[number + 1]
-        for row in range(np.uint64(begin), np.uint64(end)):
-            copy_option(rows, row, rows, np.uint64(size))
-            size += (
-                (rows[row, ARRIVE] - rows[row, LEAVE] < wishes.direct_s[customer])
-                | (rows[row, COST] < wishes.direct_wh[customer])
-                | (rows[row, DELIVERY] - rows[row, LEAVE] < wishes.direct_lead_s[customer])
-            )
-        found.first[number + 1] = size
