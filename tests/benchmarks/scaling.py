@@ -183,13 +183,13 @@ def run_booking(settings, _, step):
     study = parse_study(settings | {"solver": "greedy"})
     trips, battery = RoundTrips(prepare.prepare_scene(study), study), battery_of(study)
     table = trips.table(until_s := trips.first_table_s)
-    without_limits = parse_study(settings | {"solver": "greedy", "capacity": None})
+    without_limits = parse_study(settings | {"solver": "greedy", "capacity": False})
     unlimited = plan_study(RoundTrips(trips.scene, without_limits), table, bound=False)
     halves, count = step("retrace", lambda: trips.halves(unlimited.trips, until_s)), len(unlimited.trips)
     step("book room", lambda: within_capacity(trips, table, battery, unlimited, halves, count, bound=False))
     room = Room(trips, battery, until_s)
     seconds, roster = timed(lambda: room.fit(room.planned(unlimited.trips, halves), table))
-    figure = f"{count - len(list(roster.sorties()))} left out; {roster.queries} searches in {seconds:.2f} s"
+    figure = f"left out: {count - len(list(roster.sorties()))}; searches: {roster.queries}, in {seconds:.2f} s"
     show(f"  {count} parcels, room for {study.capacity.vehicle}", figure)
 
 
