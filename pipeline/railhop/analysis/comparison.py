@@ -44,7 +44,7 @@ def compare_sides(
             planners[side] = _Planner(scene, rules, side, np.ones(len(scene.located.customers), dtype=bool))
             schedules[side] = _plan(planners[side].trips, planners[side].table)
         if side not in checked:
-            _require_flyable(scene, study if side == study.model else rules, side, schedules[side])
+            require_flyable_side(scene, study if side == study.model else rules, side, schedules[side])
     served = {side: (schedules[side].outcomes["reason"] == "").to_numpy(dtype=bool) for side in SIDES}
     common = {group: np.logical_and.reduce([served[side] for side in sides]) for group, sides in GROUPS.items()}
     times = {}
@@ -85,7 +85,7 @@ def _plan(trips: RoundTrips, table: TripTable | None = None, only: Bools | None 
     return plan_study(RoundTrips(trips.scene, study, trips.side), table, only=only, bound=False)
 
 
-def _require_flyable(scene: Scene, study: Study, side: Side, schedule: Schedule) -> None:
+def require_flyable_side(scene: Scene, study: Study, side: Side, schedule: Schedule) -> None:
     """Export a side's plan, and check it under that side's rules."""
     name = f"the comparison's plan for {side}"
     if side == "flight_only" and (schedule.steps["kind"] == "ride").any():
@@ -123,7 +123,7 @@ class _Planner:
         again = _plan(trips, self.table, chosen[self.among])
         if len(again.trips) < chosen.sum():
             return None
-        _require_flyable(scene, study, side, again)
+        require_flyable_side(scene, study, side, again)
         return replace(again, trips=again.trips.assign(customer=np.flatnonzero(self.among)[again.trips["customer"]]))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railhop.analysis.comparison import _require_flyable
+from railhop.analysis.comparison import require_flyable_side
 from railhop.core.schedule import Schedule
 from railhop.core.units import SECONDS_PER_DAY
 from railhop.customers.scene import Scene
@@ -48,7 +48,7 @@ def larger_plan(scene: Scene, study: Study, side: Side, fewest: Schedule, drones
 
 
 def require_flyable_plan(scene: Scene, study: Study, side: Side, plan: Schedule) -> None:
-    _require_flyable(scene, study.in_force(plan.settings), side, plan)
+    require_flyable_side(scene, study.in_force(plan.settings), side, plan)
 
 
 def _flying(plan: Schedule) -> int:
