@@ -65,9 +65,7 @@ KINDS = {
 ABOUT_DAYS = ("no_calendar", "bad_calendar_row", "calendar_clash")
 
 TOUCHED = ["route", "service_id", "trip"]
-NO_REPAIRS = pd.DataFrame(columns=["kind", *TOUCHED, "item", "count", "feed"], dtype="str").astype(
-    dict.fromkeys(TOUCHED, "int32") | {"count": "int64"}
-)
+TYPES = {"kind": "str"} | dict.fromkeys(TOUCHED, "int32") | {"item": "str", "count": "int64", "feed": "str"}
 
 
 class Users(NamedTuple):
@@ -127,9 +125,9 @@ class Repairs:
 
     def table(self) -> pd.DataFrame:
         if not self._found:
-            return NO_REPAIRS.copy()
+            return pd.DataFrame(columns=list(TYPES)).astype(TYPES)
         found = pd.concat(self._found).groupby(["kind", *TOUCHED, "item"], as_index=False).sum().assign(feed="")
-        return found.astype(NO_REPAIRS.dtypes)
+        return found.astype(TYPES)
 
 
 def tell_repairs(
