@@ -6,10 +6,10 @@ from railhop.api import study_table
 from railhop.core.errors import SettingError
 from railhop.driver.planning import plan_study
 from railhop.driver.prepare import prepare_scene
-from railhop.route.positions import vehicle_positions
 from railhop.scheduler import solve
 from railhop.settings.config import parse_study
 from railhop.trips.round_trips import RoundTrips
+from tests.route.positions import vehicle_positions
 from tests.towns import (
     Planned,
     clock,

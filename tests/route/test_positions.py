@@ -4,7 +4,7 @@ import shapely
 
 from railhop.core.plane import to_plane
 from railhop.route.build import build_timetable
-from railhop.route.positions import vehicle_positions
+from tests.route.positions import vehicle_positions
 from tests.route.services import lon_lat, service, trip
 
 

@@ -1,4 +1,4 @@
-"""Where vehicles are at given times."""
+"""Where vehicles are at given times, worked out apart from the planner."""
 
 import numpy as np
 import shapely
