@@ -1,4 +1,4 @@
-"""Spare work that makes millions of small objects the search for cycles among them."""
+"""Pause the search for reference cycles, which slows work that makes millions of small objects."""
 
 import gc
 from collections.abc import Iterator

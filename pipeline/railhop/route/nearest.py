@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from railhop.core.table import Floats, Ints
-from railhop.route.links import Track, segment_lines
+from railhop.route.links import ENDS, Track, segment_lines
 
 
 def nearest_of(candidates: np.ndarray, xy: Floats) -> Ints:
@@ -22,6 +22,7 @@ def nearest_stop(track: Track, stops: Ints, xy: Floats) -> Ints:
 
 def nearest_on_track(segments: pd.DataFrame, xy: Floats) -> tuple[Floats, Ints]:
     """For each point, the nearest point of the segments, and the row that it lies on."""
-    lines = segment_lines(segments)
+    distinct = np.flatnonzero(~segments.duplicated(ENDS))  # links share track
+    lines = segment_lines(segments.iloc[distinct])
     row = nearest_of(lines, xy)
-    return shapely.get_coordinates(shapely.shortest_line(lines[row], shapely.points(xy)))[::2], row
+    return shapely.get_coordinates(shapely.shortest_line(lines[row], shapely.points(xy)))[::2], distinct[row]

@@ -53,6 +53,8 @@ RELIABLE_PLAN = union(PLAN, FIT, {"delays": {"seed", "rerouting"}, "reliability"
 SIMULATION = union(RELIABLE_PLAN, {"delays": {"days"}})
 SITING = union(TABLE, ROUTE, _whole("siting"))
 SAVED = _whole(*(key for key in Study.model_fields if key not in ("sweep", "siting", "report")))
+# Checking a side's plan takes all the saved settings, but for these.
+COMPARED = _whole(*(key for key in SAVED if key not in ("costs", "weather", "population")))
 REPORT = _whole("report")
 NOTHING: Slice = {}
 

@@ -15,10 +15,6 @@ rule map_areas:
     shell: RUN_SCRIPT
 
 
-# Checking a plan takes the rest of the settings, but for these.
-COMPARED = {key: True for key in slices.SAVED if key not in ("costs", "weather", "population")}
-
-
 rule compare_sides:
     """Compare with flight only and with the other model. Each is planned, and checked."""
     input:
@@ -29,7 +25,7 @@ rule compare_sides:
     benchmark: "logs/{study}/compare_sides.tsv"
     priority: 1  # the report waits longest for this
     resources: mem_mb=needs.planning_mb
-    params: **jobs.script("compare_sides", COMPARED)
+    params: **jobs.script("compare_sides", slices.COMPARED)
     shell: RUN_SCRIPT
 
 
