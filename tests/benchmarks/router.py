@@ -88,7 +88,9 @@ class Railhop:
         return replace(
             self.moves,
             changes=changes,
-            boardings=self.departures.query("stop == @origin").assign(air_m=0.0, least_hop_s=0.0),
+            boardings=self.departures.query("stop == @origin").assign(
+                owner=0, air_m=0.0, least_hop_s=0.0, moving=False
+            ),
         )
 
     def arrival_min(self, on_links, query):

@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from railhop.core.kernels import kernel
-from railhop.core.table import Floats
+from railhop.core.kernels import inner_kernel, kernel
+from railhop.core.table import Bools, Floats
 from railhop.trips.pairing.halves import Way, at_customer_s
 from railhop.trips.pairing.offers import Offers
 from railhop.trips.scan.link_labels import labels_of, passages_between
@@ -20,46 +20,56 @@ def retrace(offers: Offers, maker: RideMaker, rows: Floats) -> list[list[Half] |
 
     Of several it is the one that delivers first, and then the one with the fewest rides.
     """
-    outs, homes = (np.empty(way.label_counts.max(initial=0) + 1, MATCHED) for way in offers.ways)
-    best, found = np.empty(2, MATCHED), []
-    scans = [profile.labels for profile in offers.scan.profiles]
-    for customer, (departure_s, return_s, energy_wh) in enumerate(rows.tolist()):
-        out_count = _list_leaving(offers.out, scans[0], customer, departure_s, return_s, outs)
-        outs[0]["customer_s"] -= offers.spared_s
-        home_count = _list_leaving(offers.home, scans[1], customer, -return_s, offers.spared_s - departure_s, homes)
-        fits = _choose(outs[:out_count], homes[:home_count], float(offers.drone.drop_s), energy_wh, best)
-        found.append([_half(offers, maker, way, customer, *best[way].item()[:2]) for way in (0, 1)] if fits else None)
-    return found
+    halves = np.empty((2, max(way.label_counts.max(initial=0) for way in offers.ways) + 1), MATCHED)
+    best, fits = np.empty((len(rows), 2), MATCHED), np.empty(len(rows), dtype=bool)
+    scanned = tuple(profile.labels for profile in offers.scan.profiles)
+    _match(offers.ways, scanned, np.array(rows, order="C"), offers.terms.drop_s, offers.spared_s, halves, best, fits)
+    return [
+        [_half(offers, maker, way, customer, *pair[way]) for way in (0, 1)] if fits[customer] else None
+        for customer, pair in enumerate(best[["label", "site"]].tolist())
+    ]
 
 
 @kernel
-def _list_leaving(
-    way: Way, scanned: np.ndarray, customer: int, depot_s: float, until_s: float, halves: np.ndarray
-) -> int:
-    """List the halves that leave the depot at a time, and count them. Flying all the way comes first."""
-    labels, egresses, wh_per_m, half = way.labels, way.egresses, way.wh_per_m[customer], halves[0]
-    half.label, half.customer_s, half.boardings = FLOWN, depot_s + way.flying_s[customer], 0
-    half.energy_wh, count = way.flying_m[customer] * wh_per_m + way.fixed_wh, 1
-    for site in range(np.uint64(way.first_egress[customer]), np.uint64(way.first_egress[customer + 1])):
-        begin, end = passages_between(labels, egresses.link[site], depot_s - MATCH, until_s + MATCH)
-        for passage in range(begin, end):
-            time_s = at_customer_s(labels, egresses, passage, site)
-            if time_s > until_s + MATCH:
-                continue
-            low, high = labels_of(labels, passage)
-            for label in range(low, high):
-                metres = labels.flown_m[label] + egresses.air_m[site]
-                if metres > way.most_m[customer]:
-                    break
-                if abs(labels.depot_s[label] - depot_s) <= MATCH:
-                    half, count = halves[count], count + 1
-                    half.label, half.site, half.customer_s = label, site, time_s
-                    half.energy_wh = metres * wh_per_m + way.fixed_wh
-                    half.boardings = scanned[labels.row[label]].changes + 1
-    return count
+def _match(
+    ways: tuple[Way, Way],
+    scanned: tuple[np.ndarray, np.ndarray],
+    rows: Floats,
+    drop_s: float,
+    spared_s: float,
+    halves: np.ndarray,
+    best: np.ndarray,
+    fits: Bools,
+) -> None:
+    """List the halves that leave the depot at each row's times, with flying all the way first, and choose two."""
+    for customer in range(len(rows)):
+        departure_s, return_s, out_count, count = rows[customer, 0], rows[customer, 1], 0, 0
+        for home in range(2):
+            way, half, out_count, count = ways[home], halves[home, 0], count, 1
+            depot_s, until_s = (-return_s, spared_s - departure_s) if home else (departure_s, return_s)
+            labels, egresses, wh_per_m = way.labels, way.egresses, way.wh_per_m[customer]
+            half.label, half.boardings, half.energy_wh = FLOWN, 0, way.flying_m[customer] * wh_per_m + way.fixed_wh
+            half.customer_s = depot_s + way.flying_s[customer] - (0.0 if home else spared_s)
+            for site in range(np.uint64(way.first_egress[customer]), np.uint64(way.first_egress[customer + 1])):
+                begin, end = passages_between(labels, egresses.link[site], depot_s - MATCH, until_s + MATCH)
+                for passage in range(begin, end):
+                    time_s = at_customer_s(labels, egresses, passage, site)
+                    if time_s > until_s + MATCH:
+                        continue
+                    low, high = labels_of(labels, passage)
+                    for label in range(low, high):
+                        metres = labels.flown_m[label] + egresses.air_m[site]
+                        if metres > way.most_m[customer]:
+                            break
+                        if abs(labels.depot_s[label] - depot_s) <= MATCH:
+                            half, count = halves[home, count], count + 1
+                            half.label, half.site, half.customer_s = label, site, time_s
+                            half.energy_wh = metres * wh_per_m + way.fixed_wh
+                            half.boardings = scanned[home][labels.row[label]].changes + 1
+        fits[customer] = _choose(halves[0, :out_count], halves[1, :count], drop_s, rows[customer, 2], best[customer])
 
 
-@kernel
+@inner_kernel
 def _choose(outs: np.ndarray, homes: np.ndarray, drop_s: float, energy_wh: float, best: np.ndarray) -> bool:
     """Put the best pair that fits in time and has this energy into `best`, and say whether there is one."""
     soonest_ms, fewest = np.inf, 0
@@ -83,10 +93,9 @@ def _half(offers: Offers, maker: RideMaker, way: int, customer: int, label: int,
     if label == FLOWN:
         return Half([], offers.reach.direct_m[way, customer])
     profile = offers.scan.profiles[way]
-    access, ridden, labels = profile.trace(label)
+    access, ridden, changes, flown_m = profile.trace(label)
     ends = [profile.accesses[access], offers.sites[way][site]]
     on, off = ends[::-1] if way else ends
-    changes, flown_m = labels["changes"].tolist(), labels["flown_m"]
     cuts = [0, *(row for row in range(1, len(ridden)) if changes[row] != changes[row - 1]), len(ridden)]
     rides = []
     for begin, end in pairwise(cuts):

@@ -177,8 +177,8 @@ class RoundTrips:
         return pd.DataFrame(rows, columns=list(types)).astype(types)
 
     def scans(self, depot: int, until_s: float, pool: ThreadPoolExecutor) -> list[ModelScan]:
-        """One that is kept serves for any shorter time too, since later connections beat no earlier label."""
-        if self._scanned is None or self._scanned[0] != depot or self._scanned[1] < until_s:
+        """The latest also serves a shorter time, whose labels it holds, unless it takes twice the memory needed."""
+        if self._scanned is None or self._scanned[0] != depot or not until_s <= self._scanned[1] < 2 * until_s:
             self._scanned = None  # free it first
             found = [scan_both_ways(model, self.study, until_s, pool) for model in self.models[depot]]
             self._scanned = (depot, until_s, found)

@@ -11,13 +11,17 @@ SITE = np.dtype(
     + [("owner", np.int32), ("link", np.int32), ("stop", np.int32), ("moving", np.bool_)],
     align=True,
 )
+SITES_IN_CACHE = 4096  # records filled at once, a column at a time
 MOST_SITES_KEPT = 10_000_000  # 640 MB
 
 
 def site_records(sites: pd.DataFrame) -> np.ndarray:
     records = np.zeros(len(sites), SITE)
-    for name in SITE.names or ():
-        records[name] = sites[name]
+    columns = {name: sites[name].to_numpy() for name in SITE.names or ()}
+    for begin in range(0, len(sites), SITES_IN_CACHE):
+        some = slice(begin, begin + SITES_IN_CACHE)
+        for name, column in columns.items():
+            records[name][some] = column[some]
     return records
 
 

@@ -14,6 +14,7 @@ from railhop.route.links import Track
 from railhop.route.moves import Moves
 from railhop.settings.study import Study
 from railhop.trips.models.flights import least_hop_s
+from railhop.trips.models.site_records import site_records
 from railhop.trips.scan.connections import Connections
 from railhop.trips.scan.labels import LABEL, UNLIMITED, Network, scan_from
 from railhop.trips.scan.link_labels import LinkLabels, labels_by_link
@@ -33,18 +34,16 @@ class Profile:
     scan_order: Ints  # the rows of `Connections`, in that order
     accesses: np.ndarray  # the sites next to the depot, as records
 
-    def trace(self, label: int) -> tuple[int, Ints, np.ndarray]:
-        """Return a row of `on_links`'s access point, and its connections and labels in the order of real time."""
-        rows, previous = [int(self.on_links.row[label])], self.labels["previous"]
-        while previous[rows[-1]] >= 0:
-            rows.append(int(previous[rows[-1]]))
-        access = -1 - int(previous[rows[-1]])
-        in_time = rows if self.homeward else rows[::-1]
-        return (
-            access,
-            self.scan_order[np.searchsorted(self.first_label, in_time, side="right") - 1],
-            self.labels[in_time],
-        )
+    def trace(self, label: int) -> tuple[int, list[int], list[int], list[float]]:
+        """A label of `on_links`: its access point; and its connections, `changes` and `flown_m` in real time."""
+        rows, previous = [], self.labels["previous"].item
+        row = self.on_links.row.item(label)
+        while row >= 0:
+            rows.append(row)
+            row = previous(row)
+        in_time = np.array(rows if self.homeward else rows[::-1])
+        labels, ridden = self.labels.take(in_time), self.scan_order[self.first_label.searchsorted(in_time, "right") - 1]
+        return -1 - row, ridden.tolist(), labels["changes"].tolist(), labels["flown_m"].tolist()
 
 
 def scan_timetable(
@@ -55,7 +54,7 @@ def scan_timetable(
     network, scan_order = _network(connections, track, moves, accesses, study, until_s, homeward)
     labels, first_label, bag_room = _scan(network, len(track.stops))
     on_links = labels_by_link(network, labels, first_label, least_hop_s(track, study.drone), 4 * bag_room)
-    return Profile(homeward, on_links, labels, first_label, scan_order, np.asarray(accesses.to_records(index=False)))
+    return Profile(homeward, on_links, labels, first_label, scan_order, site_records(accesses))
 
 
 def _scan(network: Network, stop_count: int) -> tuple[np.ndarray, Ints, int]:
