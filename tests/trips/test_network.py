@@ -3,7 +3,10 @@ import pytest
 from shapely import LineString, box
 
 from railhop.api import study_table
+from railhop.driver.prepare import prepare_scene
 from railhop.settings.config import parse_study
+from railhop.trips.pairing import offers
+from railhop.trips.round_trips import RoundTrips
 from tests.towns import (
     HALF_HOURLY,
     depot_at,
@@ -66,6 +69,21 @@ def test_table_holds_every_closed_route_trip_however_hard_it_is_pruned(tmp_path,
     network, _ = study_table(settings | {"pruning": {"time_step_s": 100_000, "energy_levels": 1}})
     for customer in range(closed.customer_count):
         assert matched(rows_of(closed, customer), rows_of(network, customer), 0).all()
+
+
+@pytest.mark.parametrize("seed", [0, 2, 3, 4])
+def test_table_is_the_same_off_a_longer_scan_and_one_customer_at_a_time(tmp_path, monkeypatch, seed):
+    study = parse_study(random_study(tmp_path, seed)[0])
+    scene = prepare_scene(study)
+    until_s = np.median(RoundTrips(scene, study).table(study.horizon_s).return_s) + 1
+    trips = RoundTrips(scene, study)
+    longer, fresh = trips.table(1.9 * until_s), RoundTrips(scene, study).table(until_s)
+    monkeypatch.setattr("railhop.trips.round_trips.scan_both_ways", None)
+    monkeypatch.setattr(offers, "ROWS_AT_ONCE", 1)
+    shorter = trips.table(until_s)
+    assert 0 < len(fresh.return_s) < len(longer.return_s)
+    for customer in range(fresh.customer_count):
+        assert np.array_equal(rows_of(shorter, customer), rows_of(fresh, customer))
 
 
 def test_pruning_keeps_fewer_trips_and_each_is_a_real_one(tmp_path):

@@ -70,7 +70,7 @@ class Flights:
         They gain `air_m`, the flight from the owner or to it; `moving`; and `least_hop_s`, which is 0 at a stop.
         """
         sites = join_sites(parts)
-        ends = owner_xy.take(sites["owner"].to_numpy(), axis=0), np.stack([sites["x"], sites["y"]]).T
+        ends: tuple[Floats, Floats] = owner_xy.take(sites["owner"], axis=0), np.stack([sites["x"], sites["y"]]).T
         link, moving = sites["link"].to_numpy(), self.are_moving(sites, boarding=boarding)
         air_m = self.docking_m(*(ends if boarding else ends[::-1]), dockings=1)
         needed_s = np.where(moving, self._least_hop_s[link], 0.0)

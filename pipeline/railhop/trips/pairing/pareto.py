@@ -95,15 +95,15 @@ def _sort_by_leaving(all_options: Options, all_ordered: Floats, buckets: np.ndar
         per_s, buckets[0] = (len(options) - 1) / (high - low + 1), 0
         for row in range(size):
             buckets[np.uint32((options[row, LEAVE] - low) * per_s) + one] += 1
-        for bucket in range(size):
-            buckets[bucket + one] += buckets[bucket]
+        for before in range(size):
+            buckets[before + one] += buckets[before]
         for row in range(size):
             bucket = np.uint32((options[row, LEAVE] - low) * per_s)
             copy_option(options, row, ordered, np.uint64(buckets[bucket]))
             buckets[bucket] += 1
         for row in range(one, size):
             leave_s, delivery_s = ordered[row, LEAVE], ordered[row, DELIVERY]
-            arrive_s, cost, place = ordered[row, ARRIVE], ordered[row, COST], row
+            arrive_s, cost, place = ordered[row, ARRIVE], ordered[row, COST], np.uint64(row)
             while place and leave_s <= ordered[place - one, LEAVE]:
                 other = place - one
                 if leave_s == ordered[other, LEAVE] and (
@@ -143,8 +143,8 @@ def _sweep(ordered: Floats, by_delivery: bool, steps: Floats, fronts: Options) -
             if not dominated:
                 first_kept -= 1
                 copy_option(ordered, row, ordered, np.uint64(first_kept))
-        for row in range(np.uint64(first_kept), np.uint64(end)):
-            copy_option(ordered, row, fronts.rows, np.uint64(size))
+        for kept in range(np.uint64(first_kept), np.uint64(end)):
+            copy_option(ordered, kept, fronts.rows, np.uint64(size))
             size += 1
         fronts.first[customer + 1] = size
 

@@ -156,4 +156,4 @@ def _pair(
             copy_option(known.rows, row, found.rows, np.uint64(min(size, last_row)))
             size += 1
         found.first[customer + 1] = size
-    return size
+    return int(size)
