@@ -11,10 +11,13 @@ from railhop.core.schedule import TRIP_TYPES, Schedule
 from railhop.core.table import Battery, Bools, TripTable
 from railhop.core.units import SECONDS_PER_DAY
 from railhop.driver.capacity import within_capacity
-from railhop.driver.reasons import prospects_of, reasons_of
+from railhop.driver.reasons import prospects_of, reasons_of, shortest_trips_s
 from railhop.scheduler import Plan, check_solver_fits, solve
 from railhop.settings.study import Study
 from railhop.trips.round_trips import RoundTrips
+
+NEARLY_ALL, MANY_ROWS = 0.93, 5_000_000
+LEAST_GROWTH = 1.4  # of a table's days
 
 
 def battery_of(study: Study) -> Battery:
@@ -42,12 +45,12 @@ def plan_study(
         last_try = until_s >= study.horizon_s or study.objective != "finish"
         # Greedy tells cheaply whether the table is long enough for the real solver.
         plan = None if last_try else _solve(trips, table, chosen, until_s, "greedy", bound=False)
-        if plan is None or plan.served >= wanted:
+        if plan is None or plan.served >= wanted or _may_still_fit(trips, table, chosen, until_s, plan.served, wanted):
             plan = _solve(trips, table, chosen, until_s, study.solver, bound=bound)
             if last_try or plan.served >= wanted:
                 break
         days = until_s / SECONDS_PER_DAY
-        days = max(days + 1, math.ceil(days * wanted / plan.served) if plan.served else 2 * days)
+        days = math.ceil(days * max(wanted / plan.served, LEAST_GROWTH)) if plan.served else 2 * days
         until_s = min(days * SECONDS_PER_DAY, study.horizon_s)
         del table
         table = trips.table(until_s)
@@ -69,6 +72,16 @@ def plan_study(
         schedule = within_capacity(trips, table.only(chosen), battery_of(study), schedule, halves, wanted, bound=bound)
     served = np.isin(np.arange(trips.customer_count), schedule.trips["customer"])
     return replace(schedule, outcomes=pd.DataFrame({"reason": reasons_of(trips, prospects, served)}))
+
+
+def _may_still_fit(
+    trips: RoundTrips, table: TripTable, chosen: Bools, until_s: float, served: int, wanted: int
+) -> bool:
+    """Whether the search should try a table on which greedy serves so many: a longer one would cost more."""
+    if trips.study.solver not in ("auto", "search") or served < NEARLY_ALL * wanted or len(table.return_s) < MANY_ROWS:
+        return False
+    shortest_s = shortest_trips_s(table, trips.windows_s(until_s))[np.array(trips.study.fleet) > 0]
+    return bool(np.isfinite(shortest_s.min(axis=0))[chosen].sum() >= wanted)
 
 
 def _solve(trips: RoundTrips, table: TripTable, chosen: Bools, until_s: float, solver: str, *, bound: bool) -> Plan:

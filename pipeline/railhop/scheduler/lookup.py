@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from railhop.core.kernels import inner_kernel, kernel
-from railhop.core.table import DIRECT
+from railhop.core.table import DIRECT, Floats, Ints
 from railhop.scheduler.problem import Problem, direct_departure_s, row_is_allowed
 
 TIE_S = 1e-6  # times closer than this differ by rounding alone
@@ -118,3 +118,18 @@ def next_sortie(
             best_row, best_departure_s, best_return_s, best_full_s = row, departure_s, return_s, after_s
             best_s, best_owed_s = score_s, owed_s
     return best_row, best_departure_s, best_return_s, best_full_s
+
+
+def soonest_returns_s(problem: Problem, customers: Ints, from_s: float) -> Floats:
+    """When a drone that is free and full at `from_s` could be back from each customer."""
+    soonest_s = np.full(len(customers), np.inf)
+    _lower_to_soonest(problem, customers, float(from_s), soonest_s)
+    return soonest_s
+
+
+@kernel
+def _lower_to_soonest(problem: Problem, customers: Ints, from_s: float, soonest_s: Floats) -> None:
+    for depot in range(len(problem.cells)):
+        for column in range(len(customers)):
+            return_s = next_sortie(problem, depot, customers[column], from_s, from_s, 0.0, 0.0)[2]
+            soonest_s[column] = min(soonest_s[column], return_s)

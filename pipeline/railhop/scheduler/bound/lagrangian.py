@@ -89,6 +89,14 @@ class LagrangianDual:
         customers, prices = self.customers[waiting], self.prices[waiting]
         return replace(self, fleet=fleet, customers=customers, prices=prices, graph=graph, kept=left(self.kept))
 
+    def cautious(self) -> "LagrangianDual":
+        """The same, but a sortie needs a step's charge more. That proves nothing, and suits drones that are not rounded."""
+        if not self.problem.charge_s_per_wh:
+            return self
+        usable_wh, kept = self.problem.usable_wh - self.grid.step_s / self.problem.charge_s_per_wh, self.kept.copy()
+        kept["levels"] = np.maximum(kept["levels"] - 1, 1)
+        return replace(self, problem=self.problem._replace(usable_wh=usable_wh), kept=kept)
+
     def tightened(self, served: int) -> Floats:
         """The prices, without what could only weaken a bound: any below 0, or above the cheapest that make `served`."""
         count = max(served - self.unpriced, 0)
@@ -111,7 +119,9 @@ class LagrangianDual:
     def soonest_s(self) -> Floats:
         """Each customer's earliest return on the chosen arcs."""
         soonest_s = np.full(len(self.prices), np.inf)
-        np.minimum.at(soonest_s, self.graph.arcs["column"], self.graph.arcs["return_s"])
+        np.minimum.at(
+            soonest_s, self.graph.arcs["column"].copy(), self.graph.arcs["return_s"].copy()
+        )  # copies: quicker
         return soonest_s
 
     def finish_s(self, served: int, spare: float, near_s: float) -> float:
@@ -184,7 +194,8 @@ class LagrangianDual:
         length, is_current = 0.5, True
         for _ in range(evaluations):
             gradient = wanted - visits
-            if np.abs(gradient).sum() < settled * wanted.sum():
+            lacks_reserve = (gradient * (demand - 1)).clip(0).sum() > settled * (wanted * (demand - 1)).sum()
+            if np.abs(gradient).sum() < settled * wanted.sum() and not lacks_reserve:
                 break
             # Visits grow about exponentially with the price, which gives each price's inverse curvature.
             scale = smoothing / np.sqrt((wanted + 0.02) * (visits + 0.02))

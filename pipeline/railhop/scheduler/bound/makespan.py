@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railhop.core.kernels import kernel
 from railhop.core.table import Floats, Ints
 from railhop.scheduler.bound.lagrangian import SMOOTHINGS, LagrangianDual
 from railhop.scheduler.bound.proof import collected_over_time
-from railhop.scheduler.lookup import next_sortie
+from railhop.scheduler.lookup import soonest_returns_s
 from railhop.scheduler.problem import PROOF_S, Problem, Records, least_away_s, least_work_s, makespan_s
 
 FIRST_SPARE = 0.1  # the first prices count no waits
@@ -92,18 +91,9 @@ def simple_bound_s(problem: Problem, fleet: Records, customers: Ints, served: in
     """The best of three quick arguments: the slowest customer alone, the time away, and the time with charging."""
     if not served:
         return 0.0
-    soonest_s = np.full(len(customers), np.inf)
-    _soonest_returns(problem, customers, soonest_s)
+    soonest_s = soonest_returns_s(problem, customers, 0.0)
     drones = min(len(fleet), served)
     away_s = np.sort(least_away_s(problem, customers))[:served].sum() / drones
     work_s = np.sort(least_work_s(problem, customers))[:served].sum() / drones
     first_charge_s = problem.usable_wh * problem.charge_s_per_wh
     return float(max(np.sort(soonest_s)[served - 1], away_s, work_s - first_charge_s)) * (1 - 1e-12)  # less rounding
-
-
-@kernel
-def _soonest_returns(problem: Problem, customers: Ints, soonest_s: Floats) -> None:
-    for depot in range(len(problem.cells)):
-        for column in range(len(customers)):
-            return_s = next_sortie(problem, depot, customers[column], 0.0, 0.0, 0.0, 0.0)[2]
-            soonest_s[column] = min(soonest_s[column], return_s)

@@ -17,12 +17,11 @@ from railhop.scheduler.search.priced_start import Care, priced_start
 from railhop.scheduler.search.random_state import make_random_state
 
 MEDIUM, LARGE = 60, 600  # sorties
-USUAL_CARE, MORE_CARE = Care(0.08, 0.05), Care(0.05, 0.25)
+USUAL_CARE, MORE_CARE = Care(0.08, 0.05), Care(0.05, 0.1)
+NEARLY_ALL = 0.9  # if greedy serves this share of a large study, the search may well serve all
 END_SORTIES = 6  # for each drone
 END_COOLING = Cooling((0.2, 0.02), unit_sorties=0.3)
-WIDE_GAP = (
-    0.026  # a large plan this far from its bound, or a medium one half as far, is built once more, with more care
-)
+WIDE_GAP = 0.026  # a large plan this far from its bound, or a medium one half as far, is built again with more care
 
 
 def search_finish(
@@ -61,28 +60,31 @@ def search_finish(
     is_large, dual, stages = len(best) >= LARGE and not any_finish, None, budget
     best = annealed(best, MEDIUM_HEAT, 0.13 if is_large else 0.0, 0.15)
     if worth_going_on():
-        if len(best) == len(customers):
-            bound = lower_bound(problem, fleet, customers, len(best), makespan_s(best))
-            dual = bound.dual
+        latest_s = makespan_s(best) if len(best) == len(customers) else latest_finish_s(problem)
+        if len(best) >= (NEARLY_ALL if is_large else 1) * len(customers):
+            bound = lower_bound(problem, fleet, customers, len(customers), latest_s)
+        if len(best) == len(customers) or (bound.dual and bound.time_s < latest_s):
+            dual, aim_s = bound.dual, bound.time_s
         else:
-            dual = _dual_for_the_most(problem, fleet, customers, len(best), latest_finish_s(problem))
+            dual, aim_s = _dual_for_the_most(problem, fleet, customers, len(best), latest_s), latest_s
     if dual and worth_going_on():
-        best = annealed(
-            priced_start(problem, dual, customers, USUAL_CARE, budget), LOW_HEAT, 0.15, 0.35 if is_large else 0.4
-        )
+        start = priced_start(problem, dual, customers, aim_s, USUAL_CARE, budget)
+        best = annealed(start, LOW_HEAT, 0.15, 0.35 if is_large else 0.4)
     if not (is_large and len(best) == len(customers)):
         for heat, begin, end in annealing_runs(total, len(best), 0.4, LOW_HEAT):
             if worth_going_on():
                 best = annealed(best, heat, begin, end)
         stages = replace(budget, progress=None)  # what follows comes on top
-    if len(best) == len(customers) >= MEDIUM and worth_going_on():
-        if not bound.dual:
+    if (is_large or len(best) == len(customers) >= MEDIUM) and worth_going_on():
+        if not bound.dual or bound.served != len(best):
             bound = lower_bound(problem, fleet, customers, len(best), makespan_s(best))
         best = with_earlier_ends(best, 0.35, 0.6)
         if is_far() and worth_going_on():
             bound = refitted(bound)
         if bound.dual and is_far() and worth_going_on():
-            again = priced_start(problem, bound.dual, customers, MORE_CARE, budget)
+            served = np.sort(best["customer"])
+            dual = bound.dual.after(fleet, np.isin(bound.dual.customers, served))
+            again = priced_start(problem, dual, served, bound.time_s, MORE_CARE, budget)
             best = with_earlier_ends(annealed(again, LOW_HEAT, 0.6, 0.8), 0.8, 1.0)
     budget.report(total, total)
     return best, bound

@@ -15,16 +15,20 @@ from railhop.scheduler.bound.arcs import Grid, state_of, states_of
 from railhop.scheduler.bound.lagrangian import Fit, LagrangianDual
 from railhop.scheduler.bound.time_graph import Graph
 from railhop.scheduler.budget import Budget
-from railhop.scheduler.lookup import fly_direct, fly_row
+from railhop.scheduler.lookup import fly_direct, fly_row, soonest_returns_s
+from railhop.scheduler.objectives import finish_rank
 from railhop.scheduler.paper.greedy import greedy
-from railhop.scheduler.problem import SORTIE, Problem, Records
+from railhop.scheduler.problem import SORTIE, Problem, Records, least_away_s
 
 SMOOTHING = 0.008
 SETTLED, EVALUATIONS = 0.02, 15  # see `LagrangianDual.fit`
 SPARE = 0.007  # real drones collect about this much less than the relaxation does
 DRIFT = 0.15  # sorties by which the deadline moves between two batches, at most
 AT_HAND = 0.3  # a chance counts in full if this share of the drones is home by then
-NEAR_SORTIES = 1.0
+USUAL_GAP, GAP_BEFORE_NIGHT = 0.005, 0.02  # the deadline stays so far past the bound
+LAST_SORTIES, RISKY_SHARE = 0.5, 0.1  # at risk: this share of a customer's arcs leave so near the last chance
+MOST_BUILDS, BACK_SORTIES, MORE_RESERVE = 3, 3, 0.05
+MOST_MISSED = 0.02  # of the customers: more will not fit at another try
 MOST_TRIES = 6
 MOST_FOR_SECOND_TRY = 1500  # customers: with more, a batch that leaves everyone a fair chance is taken at once
 FAIR_CHANCE, LEAST_CHANCE = 0.1, 1e-4  # shares of a customer's visits that are still to come
@@ -32,39 +36,87 @@ FAIR_CHANCE, LEAST_CHANCE = 0.1, 1e-4  # shares of a customer's visits that are 
 
 class Care(NamedTuple):
     batch_share: float  # of those who wait: so many are served between two pricings
-    reserve: float  # the share of extra visits that is planned for those who cannot be served near the deadline
+    reserve: float  # the share of extra visits that is planned for those who rely on their last vehicles
 
 
-def priced_start(problem: Problem, dual: LagrangianDual, customers: Ints, care: Care, budget: Budget) -> Records:
-    """Serve all that seems possible within the dual's graph, repricing between batches. Greedy adds any left."""
-    dual, fleet, parts = replace(dual, unpriced=0), dual.fleet.copy(), [np.zeros(0, SORTIE)]
-    deadline_s = dual.finish_s(len(dual.customers), 0.0, 0.0) if len(dual.customers) else 0.0
-    while len(dual.customers) and budget.spent() < 1:
-        # A night may lie just beyond the deadline. Then it is better to serve all but a few before it.
-        wanted_s = dual.finish_s(len(dual.customers), SPARE, deadline_s)
-        if wanted_s < deadline_s + dual.sortie_s:
-            deadline_s += np.clip(wanted_s - deadline_s, -DRIFT * dual.sortie_s, DRIFT * dual.sortie_s)
-        dual.choose_arcs(deadline_s)
-        if not (in_time := dual.soonest_s() <= deadline_s).any():
+class Stage(NamedTuple):
+    """A plan between two batches."""
+
+    dual: LagrangianDual
+    sorties: Records
+    deadline_s: float
+
+
+def priced_start(
+    problem: Problem, dual: LagrangianDual, customers: Ints, bound_s: float, care: Care, budget: Budget
+) -> Records:
+    """Serve all that seems possible within the dual's graph, repricing between batches. Greedy adds any left.
+
+    No plan ends before `bound_s`. If some miss their last vehicles, it goes back a few sorties and aims a little later.
+    """
+    dual = replace(dual.cautious(), unpriced=0)
+    margin = USUAL_GAP + GAP_BEFORE_NIGHT * _is_stranded_after(dual, bound_s).sum() / len(customers)
+    first_s = dual.finish_s(len(dual.customers), 0.0, 0.0) if len(dual.customers) else 0.0
+    stages, plans = [Stage(dual, np.zeros(0, SORTIE), first_s)], []
+    for attempt in range(MOST_BUILDS):
+        floor_s = min(bound_s * (1 + margin + attempt * USUAL_GAP), dual.latest_s)
+        while budget.spent() < 1 and (following := _next_stage(problem, stages[-1], floor_s, care)):
+            stages.append(following)
+        last, sorties, deadline_s = stages[-1]
+        plans.append(
+            np.concatenate([sorties, greedy(problem, last.fleet, np.setdiff1d(customers, sorties["customer"]))])
+        )
+        missed = _is_stranded_after(dual, deadline_s) & ~np.isin(dual.customers, sorties["customer"])
+        if not missed.any() or bound_s >= dual.latest_s or missed.sum() > MOST_MISSED * len(customers):
             break
-        dual = dual if in_time.all() else dual.after(fleet, in_time)
-        served = max(dual.most_served(), 1) if deadline_s == dual.latest_s else len(dual.customers)
-        demand = 1 + care.reserve * _is_inflexible(dual, deadline_s) if served == len(dual.customers) else 1.0
-        fit = dual.fit(served, deadline_s, SMOOTHING, SETTLED, EVALUATIONS, demand)
-        sorties, fleet, waiting = _next_batch(problem, dual, fit, served, care.batch_share)
-        if not len(sorties):
-            break
-        parts.append(sorties)
-        dual = dual.after(fleet, waiting)
-    sorties = np.concatenate(parts)
-    return np.concatenate([sorties, greedy(problem, fleet, np.setdiff1d(customers, sorties["customer"]))])
+        back_to_s = _last_chances_s(dual, deadline_s)[missed].min() - BACK_SORTIES * (1 + attempt) * dual.sortie_s
+        stages = stages[:1] + [stage for stage in stages[1:] if np.median(stage.dual.fleet["home_s"]) < back_to_s]
+        care = care._replace(reserve=care.reserve + MORE_RESERVE)
+    return min(plans, key=finish_rank)
 
 
-def _is_inflexible(dual: LagrangianDual, deadline_s: float) -> Bools:
-    """Who cannot be served near the deadline. One of them, left over, would delay the end most."""
-    arcs = dual.graph.arcs
-    near = np.abs(arcs["return_s"] - deadline_s) < NEAR_SORTIES * dual.sortie_s
-    return np.bincount(arcs["column"][near], minlength=len(dual.customers)) == 0
+def _next_stage(problem: Problem, stage: Stage, floor_s: float, care: Care) -> Stage | None:
+    """Move the deadline, fit the prices to it, and fly a batch. None if nobody else can be served in time."""
+    dual, deadline_s = replace(stage.dual), max(stage.deadline_s, floor_s)
+    if not len(dual.customers):
+        return None
+    # A night may lie just beyond the deadline. Then it is better to serve all but a few before it.
+    wanted_s = max(dual.finish_s(len(dual.customers), SPARE, deadline_s), floor_s)
+    if wanted_s < deadline_s + dual.sortie_s:
+        deadline_s += np.clip(wanted_s - deadline_s, -DRIFT * dual.sortie_s, DRIFT * dual.sortie_s)
+    dual.choose_arcs(deadline_s)
+    if not (in_time := dual.soonest_s() <= deadline_s).any():
+        return None
+    dual = dual if in_time.all() else dual.after(dual.fleet, in_time)
+    served = max(dual.most_served(), 1) if deadline_s == dual.latest_s else len(dual.customers)
+    demand = 1 + care.reserve * _is_at_risk(dual, deadline_s) if served == len(dual.customers) else 1.0
+    fit = dual.fit(served, deadline_s, SMOOTHING, SETTLED, EVALUATIONS, demand)
+    sorties, fleet, waiting = _next_batch(problem, dual, fit, served, care.batch_share)
+    if not len(sorties):
+        return None
+    return Stage(dual.after(fleet, waiting), np.concatenate([stage.sorties, sorties]), deadline_s)
+
+
+def _is_stranded_after(dual: LagrangianDual, deadline_s: float) -> Bools:
+    """Who would wait long for a vehicle, if left over at the deadline."""
+    problem, customers = dual.problem, dual.customers
+    wait_s = soonest_returns_s(problem, customers, deadline_s) - deadline_s - least_away_s(problem, customers)
+    return wait_s > dual.sortie_s
+
+
+def _last_chances_s(dual: LagrangianDual, deadline_s: float) -> Floats:
+    """Each customer's last departure on the chosen arcs that meet the deadline."""
+    arcs, last_nodes = dual.graph.arcs, np.zeros(len(dual.customers), np.int32)
+    np.maximum.at(last_nodes, arcs["column"].copy(), arcs["tail"] % dual.grid.nodes * (arcs["return_s"] <= deadline_s))
+    return last_nodes * dual.grid.step_s
+
+
+def _is_at_risk(dual: LagrangianDual, deadline_s: float) -> Bools:
+    """Whom the last fit left to their last vehicles before a long wait."""
+    columns, departure_s = dual.kept["column"], dual.kept["tail"] % dual.grid.nodes * dual.grid.step_s
+    is_last = departure_s > _last_chances_s(dual, deadline_s)[columns] - LAST_SORTIES * dual.sortie_s
+    last_arcs, arcs = (np.bincount(own, minlength=len(dual.customers)) for own in (columns[is_last], columns))
+    return (last_arcs > RISKY_SHARE * arcs) & _is_stranded_after(dual, deadline_s)
 
 
 def _next_batch(
