@@ -106,6 +106,12 @@ class LagrangianDual:
         """The least that a plan collects if it serves this many, less rounding."""
         return float(np.sort(prices)[: max(served - self.unpriced, 0)].sum()) * (1 - 1e-9)
 
+    def unevenness(self, served: int) -> float:
+        """The mean square of the needed prices over their squared mean: 1 if all are alike."""
+        prices = self.tightened(served)
+        needed = self.needed(prices, served)
+        return max((served - self.unpriced) * self.needed(prices**2, served) / needed**2, 1.0) if needed > 0 else 1.0
+
     def collectable(self, prices: Floats, deadline_s: float) -> float:
         """The most that the fleet can collect on the chosen arcs."""
         return float(self._values(prices, deadline_s)[self._starts()].sum())
@@ -162,11 +168,11 @@ class LagrangianDual:
     ) -> "Fit":
         """Move the prices towards those at which all that are needed get visits in proportion to `demand`."""
         count, positive = served - self.unpriced, self.tightened(served)
+        # Where a few customers are the bottleneck, their prices outgrow the rest, and the steps must grow with them.
+        smoothing *= self.unevenness(served) * self.sortie_s
         worth = count * self.sortie_s
         rescale = worth / needed if (needed := self.needed(positive, served)) > 0 else 1.0
         prices, positive = self.prices * rescale, positive * rescale
-        # Where a few customers are the bottleneck, their prices outgrow the rest, and the steps must grow with them.
-        smoothing *= max(self.needed(positive**2, served) / worth, self.sortie_s)
         in_time = self.graph.arcs.compress(self.graph.arcs["return_s"] <= deadline_s)
         graph = make_graph(in_time, self.grid, len(self.problem.cells), self.graph.begin)
         starts = self._starts()

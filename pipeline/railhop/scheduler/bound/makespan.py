@@ -14,6 +14,8 @@ FIRST_SPARE = 0.1  # the first prices count no waits
 MOST_REPEATS = 4
 MOST_PRICED_ALONE = 1000  # customers
 MOST_REFITS, REFIT_SHARE = 2, 0.008
+UNEVEN, MOST_UNEVEN = 3.0, 10.0
+FINE_STAGES, FINE_SETTLED, FINE_EVALUATIONS = 6, 0.002, 40
 REFIT_CUSTOMERS = 2000  # with more, a refit is slow, and must promise more in proportion
 
 
@@ -63,6 +65,11 @@ def refitted(bound: Bound) -> Bound:
     for smoothing in SMOOTHINGS[-3:]:
         dual.choose_arcs(deadline_s, thorough=True, breadth=3)
         dual.fit(served, deadline_s, smoothing)
+    # Smoothing that suits a few dear customers blurs all the others, so go on down to what suits those.
+    if (unevenness := min(dual.unevenness(served), MOST_UNEVEN)) > UNEVEN:
+        for smoothing in np.geomspace(SMOOTHINGS[-1], SMOOTHINGS[-1] / unevenness, FINE_STAGES):
+            dual.choose_arcs(deadline_s, thorough=True)
+            dual.fit(served, deadline_s, smoothing, FINE_SETTLED, FINE_EVALUATIONS)
     return Bound(served, max(bound.time_s, _proven_s(dual, dual.tightened(served), served)), dual)
 
 

@@ -81,10 +81,8 @@ def search_finish(
         best = with_earlier_ends(best, 0.35, 0.6)
         if is_far() and worth_going_on():
             bound = refitted(bound)
-        if bound.dual and is_far() and worth_going_on():
-            served = np.sort(best["customer"])
-            dual = bound.dual.after(fleet, np.isin(bound.dual.customers, served))
-            again = priced_start(problem, dual, served, bound.time_s, MORE_CARE, budget)
+        if bound.dual and len(best) == len(customers) and is_far() and worth_going_on():
+            again = priced_start(problem, bound.dual, customers, bound.time_s, MORE_CARE, budget)
             best = with_earlier_ends(annealed(again, LOW_HEAT, 0.6, 0.8), 0.8, 1.0)
     budget.report(total, total)
     return best, bound
