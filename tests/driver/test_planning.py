@@ -4,6 +4,7 @@ from shapely import LineString, Point
 
 from railhop.api import study_table
 from railhop.core.errors import SettingError
+from railhop.driver import planning
 from railhop.driver.planning import plan_study
 from railhop.driver.prepare import prepare_scene
 from railhop.scheduler import solve
@@ -48,6 +49,16 @@ def test_growing_the_table_gives_the_plan_of_the_whole_horizon(tmp_path):
     whole = solve(*study_table(settings, days=9), solver="exact", horizon_s=9 * 86_400)
     assert 86_400 < whole.makespan_s < 8 * 86_400
     assert Planned(tmp_path, settings).summary["makespan_s"] == pytest.approx(whole.makespan_s, abs=0.001)
+
+
+@pytest.mark.parametrize(("solver", "days"), [("search", 1), ("greedy", 2)])
+def test_the_search_tries_a_large_table_that_greedy_just_overruns(tmp_path, monkeypatch, solver, days):
+    monkeypatch.setattr(planning, "MANY_ROWS", 1)
+    # Greedy is out on one of the 20-minute flights when the day's only tram leaves.
+    customers, drone = [(1, 11)] * 14 + [(20, 1)], {"charge_w": 1e9}
+    study = parse_study(town_settings(tmp_path, customers, town_tables(ONCE_A_DAY), solver=solver, drone=drone))
+    schedule = plan_study(RoundTrips(prepare_scene(study), study))
+    assert (len(schedule.trips), schedule.table_until_s) == (15, days * 86_400)
 
 
 def test_a_solver_counts_only_the_customers_in_reach_against_its_limit(tmp_path):

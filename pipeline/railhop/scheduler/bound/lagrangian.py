@@ -90,7 +90,7 @@ class LagrangianDual:
         return replace(self, fleet=fleet, customers=customers, prices=prices, graph=graph, kept=left(self.kept))
 
     def cautious(self) -> "LagrangianDual":
-        """The same, but a sortie needs a step's charge more. That proves nothing, and suits drones that are not rounded."""
+        """The same, but a sortie needs a step's charge more, which offsets the rounding. It proves nothing."""
         if not self.problem.charge_s_per_wh:
             return self
         usable_wh, kept = self.problem.usable_wh - self.grid.step_s / self.problem.charge_s_per_wh, self.kept.copy()

@@ -1,0 +1,22 @@
+"""Large plans on real feeds whose last vehicles decide the gap."""
+
+import pytest
+
+from railhop.driver.planning import plan_study
+from railhop.driver.prepare import prepare_scene
+from railhop.settings.config import parse_study
+from railhop.trips.round_trips import RoundTrips
+from tests.shared_data import REAL_FEEDS, needs_shared
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("feed", "parcels", "drones"),
+    [("riga-2020", 5000, 200), ("caltrain-2017", 1000, 20)],
+    ids=["the last tram of the evening", "a branch with trains at the peak only"],
+)
+def test_a_plan_that_hangs_on_rare_vehicles_is_near_its_bound(feed, parcels, drones):
+    settings = REAL_FEEDS[feed].settings(customers={"random": parcels, "seed": 1}, drones=drones, model="closed_route")
+    study = parse_study(settings)
+    plan = plan_study(RoundTrips(prepare_scene(study), study))
+    assert 0.97 * plan.makespan_s <= plan.lower_bound_s <= plan.makespan_s
