@@ -31,6 +31,7 @@ ARC = np.dtype(
 )
 CUSTOMERS_FOR_THREADS = 500
 SAMPLED_CUSTOMERS = 50
+GOLDEN_SHARE = 0.6180339887  # its multiples spread evenly
 LATE = -1e12  # the score of an arc that misses the deadline starts here
 
 
@@ -175,7 +176,9 @@ def _list_arcs(
                 arc.levels = max(min(levels, grid.levels - max(rise, 0)), 1)
                 arc.from_full = max(int((return_s + charge_s - ROUNDING_S) * per_s) - head, 0)
                 if tail >= block_end or not choice.block:
-                    block_end, best, count = tail + choice.block, -np.inf, count + 1
+                    # Blocks in step for all customers would choose the same few vehicles of a regular line.
+                    share = 1.0 if block_end else (choice.turn + column) * GOLDEN_SHARE % 1
+                    block_end, best, count = tail + max(int(share * choice.block), 1), -np.inf, count + 1
                 if choice.block:
                     score = _score(choice, arc, grid.step_s, best)
                     if score <= best and best > -np.inf:
