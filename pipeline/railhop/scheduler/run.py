@@ -21,6 +21,7 @@ from railhop.scheduler.search.finish import search_finish
 from railhop.scheduler.search.greedy_starts import cost_start
 
 BEAM_WIDTH = 1500
+FEW = 12  # customers, whose subsets take less time than annealing does
 
 
 class Outcome(NamedTuple):
@@ -87,7 +88,8 @@ def _earliest_finish(
 ) -> tuple[Records, Bound, bool]:
     """Run the search. For one drone, follow it with a beam search over subsets, and under `exact` with the full DP."""
     quiet = replace(budget, progress=None)
-    sorties, known = search_finish(problem, fleet, customers, seed, quiet if solver == "exact" else budget, any_finish)
+    searching = budget if solver != "exact" else quiet if len(customers) > FEW else replace(quiet, iterations=0)
+    sorties, known = search_finish(problem, fleet, customers, seed, searching, any_finish)
     optimal = known.is_met_by(sorties)
     if any_finish and len(sorties) == len(customers):
         return sorties, known, optimal
