@@ -142,7 +142,9 @@ def _delivery_minutes(models: list[Model], closed: ClosedRoutes, study: Study, x
             reach = Reach(model, points, np.zeros(len(points)))
             offers = Offers(scan, reach, study)
             can_fly_out = (reach.direct_m.sum(axis=0) <= drone.range_m) | (reach.flying_m[0] <= reach.most_m[0])
-            out_s = np.minimum(np.where(can_fly_out, offers.out.flying_s, np.inf), offers.quickest_halves_s(0)[:, 0])
+            out_s = np.minimum(
+                np.where(can_fly_out, offers.ways[0].flying_s, np.inf), offers.quickest_halves_s(0)[:, 0]
+            )
             fastest_s[start : start + len(points)] = np.minimum(fastest_s[start : start + len(points)], out_s)
     return (fastest_s + drone.drop_s) / 60
 

@@ -49,7 +49,7 @@ class Offers:
         self._step_s = study.pruning.time_step_s if scan.model.thinned else 0
         useful = (sites.compress(~_lead_away(scan.model, sites, way)) for way, sites in enumerate(reach.sites))
         self.sites = [_nearest_first(sites) for sites in useful]
-        self.out, self.home = self.ways = self._way(0), self._way(1)
+        self.ways = self._way(0), self._way(1)
         usable_wh, until_s, pruning = float(self.drone.usable_wh), float(scan.until_s), study.pruning
         grid = Thinning.over(0, until_s, self._step_s, usable_wh, pruning.energy_levels)
         early_step_s = float(pruning.time_step_s or EARLY_STEP_S)
