@@ -8,7 +8,7 @@ from shapely import Point, box
 
 from railhop.analysis.areas import service_areas
 from railhop.driver.prepare import prepare_scene
-from railhop.driver.reasons import prospects_of
+from railhop.driver.prospects import prospects_of
 from railhop.settings.config import parse_study
 from railhop.trips.round_trips import RoundTrips
 from tests.towns import (

@@ -9,7 +9,7 @@ import railhop
 from railhop.customers.locate import locate_customers
 from railhop.customers.scene import Scene
 from railhop.driver.prepare import build_route, prepare_scene
-from railhop.driver.reasons import shortest_trips_s
+from railhop.driver.prospects import shortest_trips_s
 from railhop.driver.shortest import ShortestTrips
 from railhop.settings.config import parse_study
 from railhop.trips.round_trips import RoundTrips

@@ -1,7 +1,6 @@
 """Plans of one study with different fleets, on one table, and with more or less effort."""
 
 import copy
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,10 +11,9 @@ import pandas as pd
 
 from railhop.core.schedule import TRIP_TYPES, Schedule
 from railhop.core.table import Bools, Floats, TripTable
-from railhop.core.units import SECONDS_PER_DAY
 from railhop.driver.capacity import table_is_whole, with_relaxed_bounds
-from railhop.driver.planning import battery_of, plan_study
-from railhop.driver.reasons import prospects_of
+from railhop.driver.planning import battery_of, longer_table_s, plan_study
+from railhop.driver.prospects import prospects_of
 from railhop.driver.room import Room
 from railhop.scheduler import solve
 from railhop.scheduler.problem import Problem, make_problem
@@ -68,12 +66,9 @@ class Trials:
         last_s = self.trips.windows_s(study.horizon_s).max(initial=0.0)
         if self.until_s >= last_s:
             return
-        offered = prospects_of(self.trips, self._first_table, self.until_s).offered
-        wanted = int((offered & self.chosen & (self.trips.parcels.ready_s < study.horizon_s)).sum())
+        wanted = prospects_of(self.trips, self._first_table, self.until_s).wanted(self.trips, self.chosen)
         while self.until_s < last_s and (served := self.trial(smallest, "sketch").served) < wanted:
-            days = self.until_s / SECONDS_PER_DAY
-            days = max(days + 1, math.ceil(days * wanted / served) if served else 2 * days)
-            self.until_s = min(days * SECONDS_PER_DAY, study.horizon_s)
+            self.until_s = longer_table_s(study, self.until_s, served, wanted)
             self.table = self.trips.table(self.until_s).only(self.chosen)
             self.made.clear()
 

@@ -11,7 +11,8 @@ from railhop.core.schedule import TRIP_TYPES, Schedule
 from railhop.core.table import Battery, Bools, TripTable
 from railhop.core.units import SECONDS_PER_DAY
 from railhop.driver.capacity import within_capacity
-from railhop.driver.reasons import prospects_of, reasons_of, shortest_trips_s
+from railhop.driver.prospects import prospects_of
+from railhop.driver.reasons import reasons_of
 from railhop.scheduler import Plan, check_solver_fits, solve
 from railhop.settings.study import Study
 from railhop.trips.round_trips import RoundTrips
@@ -36,22 +37,23 @@ def plan_study(
     table = table or trips.table(until_s)
     prospects = prospects_of(trips, table, until_s)
     chosen = np.ones_like(prospects.offered) if only is None else only
-    wanted = int((prospects.offered & chosen & (trips.parcels.ready_s < study.horizon_s)).sum())
+    wanted = prospects.wanted(trips, chosen)
     check_solver_fits(study.solver, wanted, sum(study.fleet), study.orders, study.objective)
     # The router finds what pruning dropped, and a bound that held for that too would need every depot's rides.
     bound = bound and not (study.capacity.is_limited and trips.omits_depots)
+    # A longer table of a large study costs more than a search that may well serve all in this one.
+    may_fit = study.solver in ("auto", "search") and (prospects.in_table & chosen).sum() >= wanted
+    enough = NEARLY_ALL * wanted if may_fit and len(table.return_s) >= MANY_ROWS else wanted
 
     while True:
         last_try = until_s >= study.horizon_s or study.objective != "finish"
         # Greedy tells cheaply whether the table is long enough for the real solver.
         plan = None if last_try else _solve(trips, table, chosen, until_s, "greedy", bound=False)
-        if plan is None or plan.served >= wanted or _may_still_fit(trips, table, chosen, until_s, plan.served, wanted):
+        if plan is None or plan.served >= enough:
             plan = _solve(trips, table, chosen, until_s, study.solver, bound=bound)
             if last_try or plan.served >= wanted:
                 break
-        days = until_s / SECONDS_PER_DAY
-        days = math.ceil(days * max(wanted / plan.served, LEAST_GROWTH)) if plan.served else 2 * days
-        until_s = min(days * SECONDS_PER_DAY, study.horizon_s)
+        until_s, enough = longer_table_s(study, until_s, plan.served, wanted), wanted
         del table
         table = trips.table(until_s)
 
@@ -74,14 +76,10 @@ def plan_study(
     return replace(schedule, outcomes=pd.DataFrame({"reason": reasons_of(trips, prospects, served)}))
 
 
-def _may_still_fit(
-    trips: RoundTrips, table: TripTable, chosen: Bools, until_s: float, served: int, wanted: int
-) -> bool:
-    """Whether the search should try a table on which greedy serves so many: a longer one would cost more."""
-    if trips.study.solver not in ("auto", "search") or served < NEARLY_ALL * wanted or len(table.return_s) < MANY_ROWS:
-        return False
-    shortest_s = shortest_trips_s(table, trips.windows_s(until_s))[np.array(trips.study.fleet) > 0]
-    return bool(np.isfinite(shortest_s.min(axis=0))[chosen].sum() >= wanted)
+def longer_table_s(study: Study, until_s: float, served: int, wanted: int) -> float:
+    """How far the next table should reach, if so few were served in this one."""
+    growth = max(wanted / served, LEAST_GROWTH) if served else 2
+    return min(math.ceil(growth * until_s / SECONDS_PER_DAY) * SECONDS_PER_DAY, study.horizon_s)
 
 
 def _solve(trips: RoundTrips, table: TripTable, chosen: Bools, until_s: float, solver: str, *, bound: bool) -> Plan:
