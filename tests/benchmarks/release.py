@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from statistics import mean, median
@@ -34,7 +35,7 @@ for settings in json.load(open("studies.json")):
     study = parse_study(settings)
     trips = plan_study(RoundTrips(prepare_scene(study), study), bound=False).trips
     ends.append((len(trips), float(trips["return_s"].max())))
-json.dump(ends, open("ends.json", "w"))
+json.dump(ends, open(f"{sys.argv[1]}.json", "w"))
 """
 
 
@@ -137,7 +138,7 @@ def plans():
     """60 parcels and 4 drones on every real feed, in both models."""
     if lacks_real_feeds("plans"):
         return
-    folder, names, studies, ends = new_folder(), [], [], []
+    folder, names, studies = new_folder(), [], []
     for real in REAL_FEEDS.values():
         settings = with_listed_customers(real.settings(customers={"random": 60, "seed": 1}, drones=4), new_folder())
         for model in ("closed_route", "network"):
@@ -145,9 +146,13 @@ def plans():
             studies.append(settings | {"model": model})
     (folder / "studies.json").write_text(json.dumps(studies))
     (folder / "plan_each.py").write_text(PLAN_EACH)
-    for version in VERSIONS:
-        run_module(folder, "plan_each", timeout_s=600, env=environment(version))
-        ends.append(json.loads((folder / "ends.json").read_text()))
+
+    def ends_of(version, variables):
+        run_module(folder, "plan_each", version, timeout_s=600, env=variables | {"OMP_NUM_THREADS": "1"})
+        return json.loads((folder / f"{version}.json").read_text())
+
+    with ThreadPoolExecutor(2) as pool:  # nothing is timed here
+        ends = list(pool.map(ends_of, VERSIONS, map(environment, VERSIONS)))
     later, worse = [], 0
     for name, (old_served, old_s), (served, end_s) in zip(names, *ends, strict=True):
         later += [end_s / old_s - 1] * (served == old_served)

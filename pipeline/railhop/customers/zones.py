@@ -18,6 +18,15 @@ def trip_wh(drone: Drone, load_kg: Floats | float, out_m: Floats, back_m: Floats
     return drone.fixed_wh + drone.wh_per_m(load_kg) * out_m + drone.wh_per_m() * back_m
 
 
+def direct_trips(drone: Drone, load_kg: Floats, out_m: Floats, back_m: Floats) -> tuple[Floats, Floats, Floats]:
+    """Flying both ways: the duration, the energy, and the time to the end of the drop. inf beyond the battery."""
+    energy_wh = trip_wh(drone, load_kg, out_m, back_m)
+    away_s = (out_m + back_m) / drone.speed_m_per_s + drone.takeoff_s + drone.landing_s + drone.drop_s
+    lead_s = out_m / drone.speed_m_per_s + drone.takeoff_s + drone.drop_s
+    away_s, energy_wh, lead_s = np.where(energy_wh <= drone.usable_wh, [away_s, energy_wh, lead_s], np.inf)
+    return away_s, energy_wh, lead_s
+
+
 def spare_wh(distances: pd.DataFrame, drone: Drone, load_kg: Floats | float = 0.0) -> tuple[Floats, Floats]:
     """What the direct and the transit formula leave above the reserve. A point is in the zone where that is >= 0."""
     d_0, d_d, d_r, d_s = distances[["d_0_m", "d_d_m", "d_r_m", "d_s_m"]].to_numpy().T

@@ -15,16 +15,22 @@ def _least_of_each(table: TripTable, by_row: Floats) -> Floats:
     return least.reshape(table.direct_s.shape)
 
 
+def flies_in_time(windows_s: Floats, direct_s: Floats, lead_s: Floats, ready_s: Floats, due_s: Floats) -> Bools:
+    """Whether a direct trip fits into some window of the hours, and meets its deadline."""
+    flies = np.zeros(direct_s.shape, dtype=bool)
+    for opens_s, closes_s in windows_s:
+        departure_s = np.maximum(opens_s, np.where(np.isfinite(due_s), ready_s, 0.0))
+        flies |= (departure_s + direct_s <= closes_s) & (departure_s + lead_s <= due_s)
+    return flies
+
+
 def shortest_trips_s(table: TripTable, windows_s: Floats) -> Floats:
     """[depot, customer]: the shortest trip that lies within the hours and meets its deadline; inf if there is none."""
     assert table.due_s is not None and table.direct_delivery_s is not None
     opens_s, closes_s = windows_s.T
     away_s = table.return_s - table.departure_s
     away_s[table.return_s > np.append(-np.inf, closes_s)[np.searchsorted(opens_s, table.departure_s, "right")]] = np.inf
-    flies = np.zeros(table.direct_s.shape, dtype=bool)
-    for opens, closes in windows_s:
-        departure_s = np.maximum(opens, np.where(np.isfinite(table.due_s), table.ready_s, 0.0))
-        flies |= (departure_s + table.direct_s <= closes) & (departure_s + table.direct_delivery_s <= table.due_s)
+    flies = flies_in_time(windows_s, table.direct_s, table.direct_delivery_s, table.ready_s, table.due_s)
     return np.minimum(_least_of_each(table, away_s), np.where(flies, table.direct_s, np.inf))
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 
 from railhop.core.table import Bools, Floats, Ints
 from railhop.core.units import SECONDS_PER_DAY
-from railhop.customers.zones import trip_wh
+from railhop.customers.zones import direct_trips
+from railhop.driver.prospects import flies_in_time
 from railhop.route.moves import least_flown
 from railhop.trips.models.model import Model
 from railhop.trips.models.site_records import KeptSites, customer_site_records
@@ -34,20 +35,19 @@ class ShortestTrips:
         trips, each = self.trips, []
         for depot in np.flatnonzero(self.study.fleet).tolist():
             loadable = trips.parcels.loadable[depot] & (trips.parcels.ready_s < self.study.horizon_s)
-            direct_s = self._direct_s(direct_m := trips.direct_m[:, depot])
             if riding:
                 each.append(self.from_depot(trips.widest_model(depot), trips.points[depot], loadable)[0])
             else:
-                each.append(np.where(loadable & self._fits_hours(direct_m, direct_s), direct_s, np.inf))
+                each.append(np.where(loadable, self._direct_s(trips.direct_m[:, depot])[1], np.inf))
         return np.min(each, axis=0)
 
     def from_depot(self, model: Model, points: pd.DataFrame, loadable: Bools) -> tuple[Floats, Floats]:
         """The shortest trip and the direct one. Every network model given must differ only in its depot."""
         direct_m = model.flights.direct_m(model.depot_xy, self.trips.customer_xy)
-        direct_s = np.where(loadable, self._direct_s(direct_m), np.inf)
+        direct_s, in_time_s = np.where(loadable, self._direct_s(direct_m), np.inf)
         last_s, everyone = self.windows_s.max(initial=0.0), np.arange(len(loadable))
         first_s = np.minimum(self.windows_s[self.windows_s[:, 0] < SECONDS_PER_DAY], SECONDS_PER_DAY).max(initial=0.0)
-        below_s = np.where(loadable, np.where(self._fits_hours(direct_m, direct_s), direct_s, np.inf), 0.0)
+        below_s = np.where(loadable, in_time_s, 0.0)
         shortest_s = self._with_rides_s(model, points, direct_m, first_s, below_s, everyone)
         missing = everyone[np.isinf(shortest_s)]
         if len(missing) and last_s > first_s:
@@ -73,13 +73,10 @@ class ShortestTrips:
                 shortest_s[batch] = np.where(is_wanted[batch], found_s, below_s[batch])
         return shortest_s
 
-    def _direct_s(self, direct_m: Floats) -> Floats:
-        drone = self.study.drone
-        direct_s = direct_m.sum(axis=0) / drone.speed_m_per_s + drone.takeoff_s + drone.landing_s + drone.drop_s
-        return np.where(trip_wh(drone, self.demands.load_kg, *direct_m) <= drone.usable_wh, direct_s, np.inf)
-
-    def _fits_hours(self, direct_m: Floats, direct_s: Floats) -> Bools:
-        drone, due_s = self.study.drone, self.demands.due_s
-        lead_s = direct_m[0] / drone.speed_m_per_s + drone.takeoff_s + drone.drop_s
-        departure_s = np.maximum(self.windows_s[:, :1], np.where(np.isfinite(due_s), self.demands.from_s, 0.0))
-        return ((departure_s + direct_s <= self.windows_s[:, 1:]) & (departure_s + lead_s <= due_s)).any(axis=0)
+    def _direct_s(self, direct_m: Floats) -> tuple[Floats, Floats]:
+        """The direct trip's duration, and the same where it also keeps the hours and the deadline."""
+        demands = self.demands
+        direct_s, _, lead_s = direct_trips(self.study.drone, demands.load_kg, *direct_m)
+        return direct_s, np.where(
+            flies_in_time(self.windows_s, direct_s, lead_s, demands.from_s, demands.due_s), direct_s, np.inf
+        )

@@ -15,7 +15,7 @@ from railhop.core.table import DIRECT, Bools, Floats, Ints, TripTable
 from railhop.core.units import SECONDS_PER_DAY
 from railhop.customers.parcels import Parcels, parcels_of
 from railhop.customers.scene import Scene
-from railhop.customers.zones import trip_wh
+from railhop.customers.zones import direct_trips, trip_wh
 from railhop.settings.study import Side, Study
 from railhop.trips.models.closed_route import closed_route_model
 from railhop.trips.models.flights import Flights
@@ -199,15 +199,12 @@ class RoundTrips:
         return {trip: halves for trip, halves in zip(trips.index, traced, strict=True) if halves}
 
     def _with_direct_trips(self, due_s: Floats, row_counts: Ints, columns: list[Floats]) -> TripTable:
-        drone, (out_m, home_m) = self.study.drone, self.direct_m
-        direct_wh = trip_wh(drone, self.parcels.load_kg, out_m, home_m)
-        direct_s = (out_m + home_m) / drone.speed_m_per_s + drone.takeoff_s + drone.landing_s + drone.drop_s
-        delivery_s = out_m / drone.speed_m_per_s + drone.takeoff_s + drone.drop_s
-        flyable = (direct_wh <= drone.usable_wh) & self.parcels.loadable
+        direct = direct_trips(self.study.drone, self.parcels.load_kg, *self.direct_m)
+        direct_s, direct_wh, delivery_s = np.where(self.parcels.loadable, direct, np.inf)
         return TripTable(
-            direct_s=np.where(flyable, direct_s, np.inf),
-            direct_wh=np.where(flyable, direct_wh, np.inf),
-            direct_delivery_s=np.where(flyable, delivery_s, np.inf),
+            direct_s=direct_s,
+            direct_wh=direct_wh,
+            direct_delivery_s=delivery_s,
             first_row=np.append(0, np.cumsum(row_counts)),
             ready_s=self.parcels.ready_s,
             due_s=due_s,

@@ -21,6 +21,7 @@ USUAL_CARE, MORE_CARE = Care(0.08, 0.05), Care(0.05, 0.1)
 NEARLY_ALL = 0.9  # if greedy serves this share of a large study, the search may well serve all
 END_SORTIES = 6  # for each drone
 END_COOLING = Cooling((0.2, 0.02), unit_sorties=0.3)
+NEAR_GAP = 0.02  # a large plan that anneals this near to the simple bound needs no prices
 WIDE_GAP = 0.026  # a large plan this far from its bound, or a medium one half as far, is built again with more care
 
 
@@ -59,7 +60,8 @@ def search_finish(
     # Annealing alone cannot bring a large plan near the best, so there it only tidies the priced start.
     is_large, dual, stages = len(best) >= LARGE and not any_finish, None, budget
     best = annealed(best, MEDIUM_HEAT, 0.13 if is_large else 0.0, 0.15)
-    if worth_going_on():
+    is_near = is_large and len(best) == len(customers) and bound.time_s > (1 - NEAR_GAP) * makespan_s(best)
+    if worth_going_on() and not is_near:
         latest_s = makespan_s(best) if len(best) == len(customers) else latest_finish_s(problem)
         if len(best) >= (NEARLY_ALL if is_large else 1) * len(customers):
             bound = lower_bound(problem, fleet, customers, len(customers), latest_s)
@@ -76,7 +78,7 @@ def search_finish(
                 best = annealed(best, heat, begin, end)
         stages = replace(budget, progress=None)  # what follows comes on top
     if (is_large or len(best) == len(customers) >= MEDIUM) and worth_going_on():
-        if not bound.dual or bound.served != len(best):
+        if not is_near and (not bound.dual or bound.served != len(best)):
             bound = lower_bound(problem, fleet, customers, len(best), makespan_s(best))
         best = with_earlier_ends(best, 0.35, 0.6)
         if is_far() and worth_going_on():

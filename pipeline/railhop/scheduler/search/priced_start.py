@@ -108,7 +108,7 @@ def _last_chances_s(dual: LagrangianDual, deadline_s: float) -> Floats:
     """Each customer's last departure on the chosen arcs that meet the deadline."""
     arcs, last_nodes = dual.graph.arcs, np.zeros(len(dual.customers), np.int32)
     np.maximum.at(last_nodes, arcs["column"].copy(), arcs["tail"] % dual.grid.nodes * (arcs["return_s"] <= deadline_s))
-    return last_nodes * dual.grid.step_s
+    return last_nodes.astype(float) * dual.grid.step_s
 
 
 def _is_at_risk(dual: LagrangianDual, deadline_s: float) -> Bools:
