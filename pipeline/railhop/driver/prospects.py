@@ -24,13 +24,17 @@ def flies_in_time(windows_s: Floats, direct_s: Floats, lead_s: Floats, ready_s: 
     return flies
 
 
+def _flies_direct(table: TripTable, windows_s: Floats) -> Bools:
+    assert table.due_s is not None and table.direct_delivery_s is not None
+    return flies_in_time(windows_s, table.direct_s, table.direct_delivery_s, table.ready_s, table.due_s)
+
+
 def shortest_trips_s(table: TripTable, windows_s: Floats) -> Floats:
     """[depot, customer]: the shortest trip that lies within the hours and meets its deadline; inf if there is none."""
-    assert table.due_s is not None and table.direct_delivery_s is not None
     opens_s, closes_s = windows_s.T
     away_s = table.return_s - table.departure_s
     away_s[table.return_s > np.append(-np.inf, closes_s)[np.searchsorted(opens_s, table.departure_s, "right")]] = np.inf
-    flies = flies_in_time(windows_s, table.direct_s, table.direct_delivery_s, table.ready_s, table.due_s)
+    flies = _flies_direct(table, windows_s)
     return np.minimum(_least_of_each(table, away_s), np.where(flies, table.direct_s, np.inf))
 
 
@@ -54,8 +58,11 @@ def prospects_of(
     study, staffed = trips.study, np.array(trips.study.fleet) > 0
 
     def has_trip(table: TripTable) -> Bools:
-        shortest_s = shortest_trips_s(table, trips.windows_s(study.horizon_s))
-        return np.isfinite(shortest_s[staffed].min(axis=0))
+        windows_s = trips.windows_s(study.horizon_s)
+        has_row = np.diff(table.first_row).reshape(table.direct_s.shape) > 0
+        if study.operating_hours:
+            has_row = np.isfinite(shortest_trips_s(table, windows_s))
+        return np.logical_or.reduce((has_row | _flies_direct(table, windows_s))[staffed])
 
     in_table = has_trip(table)
     in_range, offered = in_table.copy(), in_table.copy()
