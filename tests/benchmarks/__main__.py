@@ -15,9 +15,9 @@ from railhop import __version__
 from tests.benchmarks.measuring import run_module, watch
 from tests.shared_data import ROOT
 
-SECTIONS = ["release", "network", "room", "sky", "lateness", "sizing", "vans"]
-SECTIONS += ["solvers", "objectives", "gaps", "scaling", "ingest", "router", "overhead"]
-TIMEOUT_S = 1500
+SECTIONS = ["release", "gaps", "network", "room", "sky", "solvers", "scaling", "ingest", "router", "overhead"]
+SECTIONS += ["objectives", "lateness", "sizing", "vans"]  # whose figures are on pages of their own
+TIMEOUT_S = 2400
 
 
 def processor():
