@@ -17,7 +17,7 @@ from railhop.scheduler.search.priced_start import Care, priced_start
 from railhop.scheduler.search.random_state import make_random_state
 
 MEDIUM, LARGE = 60, 600  # sorties
-USUAL_CARE, MORE_CARE = Care(0.08, 0.05), Care(0.05, 0.1)
+USUAL_CARE, MORE_CARE, MOST_CARE = Care(0.08, 0.05), Care(0.05, 0.1), Care(0.03, 0.05)
 NEARLY_ALL = 0.9  # if greedy serves this share of a large study, the search may well serve all
 END_SORTIES = 6  # for each drone
 END_COOLING = Cooling((0.2, 0.02), unit_sorties=0.3)
@@ -83,9 +83,11 @@ def search_finish(
         best = with_earlier_ends(best, 0.35, 0.6)
         if is_far() and worth_going_on():
             bound = refitted(bound)
-        if bound.dual and len(best) == len(customers) and is_far() and worth_going_on():
-            again = priced_start(problem, bound.dual, customers, bound.time_s, MORE_CARE, budget)
-            best = with_earlier_ends(annealed(again, LOW_HEAT, 0.6, 0.8), 0.8, 1.0)
+        for care in (MORE_CARE, MOST_CARE) if is_large else (MORE_CARE,):
+            if bound.dual and len(best) == len(customers) and is_far() and worth_going_on():
+                again = priced_start(problem, bound.dual, customers, bound.time_s, care, budget)
+                best = with_earlier_ends(annealed(again, LOW_HEAT, 0.6, 0.8), 0.8, 1.0)
+                stages = replace(budget, progress=None)
     budget.report(total, total)
     return best, bound
 
