@@ -56,18 +56,19 @@ def prospects_of(
 ) -> Prospects:
     """`table` holds the trips that are back by `until_s`. Later ones are looked for only where it has none."""
     study, staffed = trips.study, np.array(trips.study.fleet) > 0
+    windows_s = trips.windows_s(study.horizon_s)
 
     def has_trip(table: TripTable) -> Bools:
-        windows_s = trips.windows_s(study.horizon_s)
-        has_row = np.diff(table.first_row).reshape(table.direct_s.shape) > 0
         if study.operating_hours:
-            has_row = np.isfinite(shortest_trips_s(table, windows_s))
-        return np.logical_or.reduce((has_row | _flies_direct(table, windows_s))[staffed])
+            by_depot = np.isfinite(shortest_trips_s(table, windows_s))
+        else:  # any row will do, which spares a pass over them all
+            by_depot = (np.diff(table.first_row).reshape(table.direct_s.shape) > 0) | _flies_direct(table, windows_s)
+        return np.logical_or.reduce(by_depot[staffed])
 
     in_table = has_trip(table)
     in_range, offered = in_table.copy(), in_table.copy()
     doubtful = np.flatnonzero(~offered & ~trips.parcels.too_heavy & (among is None or among))
     in_range[doubtful] = (trips.spare_wh(doubtful)[staffed] >= 0).any(axis=0)
-    if until_s < trips.windows_s(study.horizon_s).max(initial=0.0) and (in_range & ~offered).any():
+    if until_s < windows_s.max(initial=0.0) and (in_range & ~offered).any():
         offered |= has_trip(trips.table(study.horizon_s, np.flatnonzero(in_range & ~offered), deadlines=deadlines))
     return Prospects(in_range, offered, in_table)

@@ -88,7 +88,9 @@ def _earliest_finish(
 ) -> tuple[Records, Bound, bool]:
     """Run the search. For one drone, follow it with a beam search over subsets, and under `exact` with the full DP."""
     quiet = replace(budget, progress=None)
-    searching = budget if solver != "exact" else quiet if len(customers) > FEW else replace(quiet, iterations=0)
+    searching = budget
+    if solver == "exact":
+        searching = quiet if len(customers) > FEW else replace(quiet, iterations=0)
     sorties, known = search_finish(problem, fleet, customers, seed, searching, any_finish)
     optimal = known.is_met_by(sorties)
     if any_finish and len(sorties) == len(customers):

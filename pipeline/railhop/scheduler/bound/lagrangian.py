@@ -125,9 +125,8 @@ class LagrangianDual:
     def soonest_s(self) -> Floats:
         """Each customer's earliest return on the chosen arcs."""
         soonest_s = np.full(len(self.prices), np.inf)
-        np.minimum.at(
-            soonest_s, self.graph.arcs["column"].copy(), self.graph.arcs["return_s"].copy()
-        )  # copies: quicker
+        # `at` is quicker on contiguous arrays than on the fields of records.
+        np.minimum.at(soonest_s, self.graph.arcs["column"].copy(), self.graph.arcs["return_s"].copy())
         return soonest_s
 
     def finish_s(self, served: int, spare: float, near_s: float) -> float:
