@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import Transformer
 
-from railhop.core.table import Floats
+from railhop.core.table import Bools, Floats
 
 EARTH_RADIUS_M = 6_371_000.0
 
@@ -50,9 +50,19 @@ def scale(xy: Floats) -> Floats:
 
 def ground_m(from_xy: Floats, to_xy: Floats) -> Floats:
     """The distance between points of the plane: the geodesic, to 0.01%."""
-    plane_m2 = (from_xy[..., 0] - to_xy[..., 0]) ** 2 + (from_xy[..., 1] - to_xy[..., 1]) ** 2
-    chord_m = np.sqrt(plane_m2 / (scale(from_xy) * scale(to_xy)))
+    chord_m = np.sqrt(_chord_m2(from_xy, to_xy))
     return 2 * EARTH_RADIUS_M * np.arcsin(np.minimum(chord_m / (2 * EARTH_RADIUS_M), 1))
+
+
+def are_within(from_xy: Floats, to_xy: Floats, most_m: float) -> Bools:
+    """Whether `ground_m` is at most so much, without its roots and arcs."""
+    half_angle = min(most_m / (2 * EARTH_RADIUS_M), np.pi / 2)
+    return _chord_m2(from_xy, to_xy) <= (2 * EARTH_RADIUS_M * np.sin(half_angle)) ** 2
+
+
+def _chord_m2(from_xy: Floats, to_xy: Floats) -> Floats:
+    plane_m2 = (from_xy[..., 0] - to_xy[..., 0]) ** 2 + (from_xy[..., 1] - to_xy[..., 1]) ** 2
+    return plane_m2 / (scale(from_xy) * scale(to_xy))
 
 
 def ground_along_m(line_xy: Floats) -> Floats:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from railhop.core.arrays import group_starts, matches, spread
 from railhop.core.columns import columns_of
-from railhop.core.plane import ground_m
+from railhop.core.plane import are_within, ground_m
 from railhop.core.table import Bools, Floats, Ints
 from railhop.route.links import ENDS, Track
 from railhop.route.timetable import PASSING_M
@@ -43,8 +43,8 @@ def at_stations(sites: pd.DataFrame, station: Ints) -> pd.DataFrame:
 
 def within_reach(sites: pd.DataFrame, owner_xy: Floats, within_m: float) -> pd.DataFrame:
     """Give each owner the sites within a distance on the ground."""
-    owner, row = np.nonzero(ground_m(owner_xy[:, None], sites[["x", "y"]].to_numpy()[None]) <= within_m)
-    return sites.iloc[row].assign(owner=owner)
+    owner, row = np.nonzero(are_within(owner_xy[:, None], sites[["x", "y"]].to_numpy()[None], within_m))
+    return pd.DataFrame(columns_of(sites, COLUMNS[1:], row) | {"owner": owner}, copy=False)
 
 
 def spaced_sites(track: Track, step_m: float) -> pd.DataFrame:

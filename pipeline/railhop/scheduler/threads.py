@@ -1,17 +1,34 @@
 """Two pieces of work at once. The work is always split alike, so the number of threads cannot change a result."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-Result = TypeVar("Result")
+Item, Result = TypeVar("Item"), TypeVar("Result")
 
 
 def both_halves(work: Callable[[int], Result]) -> tuple[Result, Result]:
     """`work(0)` on this thread and `work(1)` on another, or after it if `OMP_NUM_THREADS` is 1."""
-    if os.environ.get("OMP_NUM_THREADS") == "1":
+    if _has_one_thread():
         return work(0), work(1)
     with ThreadPoolExecutor(1) as thread:
         second = thread.submit(work, 1)
         return work(0), second.result()
+
+
+def one_ahead(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    """As `map`, but another thread works on the next item while this one's result is in use."""
+    if _has_one_thread() or len(items) < 2:
+        yield from map(work, items)
+        return
+    with ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(work, items[0])
+        for item in items[1:]:
+            current, coming = coming, thread.submit(work, item)
+            yield current.result()
+        yield coming.result()
+
+
+def _has_one_thread() -> bool:
+    return os.environ.get("OMP_NUM_THREADS") == "1"

@@ -244,7 +244,8 @@ class LagrangianDual:
         self.turn += 1
         choice = Choice(len(nodes) * pairs // room + 1, looks, self.turn, float(deadline_s), collected, collectable)
         found = list_arcs(self.problem, self.customers, self.grid, nodes, self.latest_s, 3 * room, choice)
-        arcs = joined_records([self.kept, found])
+        # Repeats are found far quicker among arcs that are in order of their tails.
+        arcs = make_graph(joined_records([self.kept, found]), self.grid, len(self.problem.cells), 0).arcs
         key = (arcs["tail"].astype(np.int64) * len(self.customers) + arcs["column"]) * len(collected) + arcs["head"]
         arcs = arcs.take(np.unique(key, return_index=True)[1])
         self.graph = make_graph(arcs, self.grid, len(self.problem.cells), self.graph.begin)

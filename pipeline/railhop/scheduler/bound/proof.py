@@ -7,6 +7,7 @@ from railhop.scheduler.bound import time_graph
 from railhop.scheduler.bound.arcs import Grid, list_arcs, make_grid
 from railhop.scheduler.bound.lagrangian import MOST_STATES, STATES_PER_CUSTOMER, LagrangianDual, finest_step_s
 from railhop.scheduler.problem import Records
+from railhop.scheduler.threads import one_ahead
 
 ARCS_AT_ONCE = 300_000
 FINER = 10  # a small study proves on this many times the states that it is fitted on
@@ -29,15 +30,19 @@ def collected_over_time(dual: LagrangianDual, prices: Floats) -> tuple[Floats, F
         (cells["end_row"] - cells["first_row"]).sum() * dual.problem.buckets_per_s / dual.problem.buckets.shape[2]
     )
     stride = int(ARCS_AT_ONCE / (2 * rows_per_s * grid.step_s + np.isfinite(cells["direct_s"]).sum() + 1)) + 1
-    records: list[tuple[Records, Floats]] = []
-    for begin in range(0, end, stride):
+
+    def graph_from(begin: int) -> time_graph.Graph:
         nodes = range(begin, min(begin + stride, end))
         arcs = list_arcs(dual.problem, customers, grid, nodes, dual.latest_s, 2 * ARCS_AT_ONCE)
-        graph, totals = time_graph.make_graph(arcs, grid, depots, begin), np.empty(len(arcs))
-        time_graph.fill_collected(graph, nodes.stop, prices, collected, totals)
+        return time_graph.make_graph(arcs, grid, depots, begin)
+
+    records: list[tuple[Records, Floats]] = []
+    for graph in one_ahead(graph_from, range(0, end, stride)):
+        totals, heads = np.empty(len(graph.arcs)), graph.arcs["head"].astype(np.int64)
+        time_graph.fill_collected(graph, min(graph.begin + stride, end), prices, collected, totals)
         # Only an arc that beats all that are back a node earlier can set a record.
-        np.maximum.at(by_node.ravel(), graph.arcs["head"], totals)
-        ahead = totals > np.maximum.accumulate(by_node, axis=1).ravel()[graph.arcs["head"] - 1]
+        np.maximum.at(by_node.ravel(), heads, totals)
+        ahead = totals > np.maximum.accumulate(by_node, axis=1).ravel()[heads - 1]
         records.append((graph.arcs.compress(ahead), totals[ahead]))
     times_s, heads = (np.concatenate([arcs[name] for arcs, _ in records]) for name in ("return_s", "head"))
     order, totals = np.argsort(times_s, kind="stable"), np.concatenate([totals for _, totals in records])

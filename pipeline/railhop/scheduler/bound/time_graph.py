@@ -14,6 +14,8 @@ from railhop.scheduler.problem import Records
 
 LEAST_SHARE = 1e-120  # keeps products of two shares within the range of a float
 NEGLIGIBLE = 1e-6
+MOST_DECAY = 300.0
+DECAYS = np.exp(-np.arange(MOST_DECAY + 1))  # bounds on a weight, which spare most arcs their exponential
 
 
 class Graph(NamedTuple):
@@ -35,7 +37,8 @@ class SoftValues(NamedTuple):
 def make_graph(arcs: Records, grid: Grid, depots: int, begin: int) -> Graph:
     tails = arcs["tail"].astype(np.min_scalar_type(depots * grid.nodes))  # NumPy sorts 16 bits by radix
     first_arc = np.append(0, np.bincount(tails, minlength=depots * grid.nodes).cumsum())
-    return Graph(arcs.take(np.argsort(tails, kind="stable")), first_arc, grid.nodes, begin)
+    is_sorted = (tails[1:] >= tails[:-1]).all()
+    return Graph(arcs if is_sorted else arcs.take(np.argsort(tails, kind="stable")), first_arc, grid.nodes, begin)
 
 
 @kernel
@@ -91,15 +94,18 @@ def fill_soft_values(graph: Graph, prices: Floats, smoothing: float, soft: SoftV
             for place in range(first, end):
                 weights[place] = prices[graph.arcs[place].column] + top[graph.arcs[place].head]
                 best = max(best, weights[place])
-            wait = np.exp(max((top[node + 1] - best) * sharpness, -300.0))
+            wait = np.exp(-min((best - top[node + 1]) * sharpness, MOST_DECAY))
             here[0] = wait
             for level in range(len(here) - 1):
                 here[level + 1] = wait * later[level]
             for place in range(first, end):
                 arc = graph.arcs[place]
-                weight = np.exp(max((weights[place] - best) * sharpness, -300.0))
+                decay, least = min((best - weights[place]) * sharpness, MOST_DECAY), NEGLIGIBLE * here[arc.levels - 1]
                 there, rise, weights[place] = shares[arc.head], np.int64(arc.rise), 0.0
-                if weight * there[arc.from_full] > NEGLIGIBLE * here[arc.levels - 1]:
+                if DECAYS[np.uint32(decay)] * there[arc.from_full] <= least:
+                    continue
+                weight = np.exp(-decay)
+                if weight * there[arc.from_full] > least:
                     weights[place] = weight
                     here[0] += weight * there[arc.from_full]
                     for level in range(1, arc.levels):

@@ -7,6 +7,7 @@ from railhop.scheduler.objectives import cost_rank
 from railhop.scheduler.paper.greedy import greedy
 from railhop.scheduler.problem import Problem, Records, fleet_after, has_deadlines
 from railhop.scheduler.search.solution import USUAL_CHARGE_WEIGHT
+from railhop.scheduler.threads import both_halves
 
 WAIT_WEIGHTS = 0.3, 1e4
 CHEAPEST_WEIGHT = 1e8  # seconds for a Wh: so many that a visit takes its cheapest sortie, however slow
@@ -38,7 +39,7 @@ def cost_start(problem: Problem, fleet: Records, customers: Ints) -> tuple[Recor
 
     plans = greedy_starts(problem, fleet, customers)
     if not problem.cost_is_energy:
-        return best_of([*plans, *map(built, WAIT_WEIGHTS)]), 1.0
+        return best_of([*plans, *both_halves(lambda half: built(WAIT_WEIGHTS[half]))]), 1.0
     low, high = (weight_s / max(problem.usable_wh, 1e-3) for weight_s in ENERGY_WEIGHTS_S)
     plans.append(built(CHEAPEST_WEIGHT))
     # The heaviest weight on energy that still leaves time for as many customers.

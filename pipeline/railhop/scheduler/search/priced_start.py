@@ -177,9 +177,14 @@ def _assign_sorties(
         node, level = state_of(grid, drone.depot, drone.home_s, drone.full_s)
         for place in range(graph.first_arc[node], graph.first_arc[(drone.depot + 1) * grid.nodes]):
             arc = graph.arcs[place]
-            if values[arc.tail, max(level + node - arc.tail, 0)] + most_bonus < best:
+            leaving = max(level + node - arc.tail, 0)
+            if values[arc.tail, leaving] + most_bonus < best:
                 break
-            if not waiting[arc.column] or prices[arc.column] + values[arc.head, arc.from_full] <= best:
+            # The graph rules out most arcs without a slow look at the table. A cautious one is a level too strict.
+            if leaving > arc.levels or not waiting[arc.column]:
+                continue
+            returning = min(max(leaving + arc.rise, arc.from_full), grid.levels - 1)
+            if prices[arc.column] + values[arc.head, returning] <= best:
                 continue
             customer, row = customers[arc.column], np.int64(arc.row)
             if row == DIRECT:

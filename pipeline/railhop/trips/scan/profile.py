@@ -3,6 +3,7 @@
 The way home is the way out with time reversed. There, every time is negated and every link is driven backwards.
 """
 
+from bisect import bisect_right
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,9 +42,11 @@ class Profile:
         while row >= 0:
             rows.append(row)
             row = previous(row)
-        in_time = np.array(rows if self.homeward else rows[::-1])
-        labels, ridden = self.labels.take(in_time), self.scan_order[self.first_label.searchsorted(in_time, "right") - 1]
-        return -1 - row, ridden.tolist(), labels["changes"].tolist(), labels["flown_m"].tolist()
+        # Plain Python: on so few rows NumPy gains nothing, and would hand the interpreter to another thread.
+        rows, first_label = rows if self.homeward else rows[::-1], self.first_label.data
+        ridden = [self.scan_order.item(bisect_right(first_label, row) - 1) for row in rows]
+        changes, flown_m = (list(map(self.labels[name].item, rows)) for name in ("changes", "flown_m"))
+        return -1 - row, ridden, changes, flown_m
 
 
 def scan_timetable(
