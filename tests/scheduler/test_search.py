@@ -3,7 +3,7 @@ import pytest
 
 from railhop.scheduler import TripTable, run, solve
 from tests.scheduler.reference import assert_flyable, brute_force
-from tests.scheduler.tables import PAPER_BATTERY, line_case, random_case
+from tests.scheduler.tables import PAPER_BATTERY, Case, line_case, random_case
 
 
 def rank(plan):
@@ -83,3 +83,18 @@ def test_a_large_plan_is_flyable_near_its_bound_and_the_same_on_one_thread_as_on
     assert 0.95 * plans[0].makespan_s < plans[0].lower_bound_s == plans[1].lower_bound_s
     assert np.array_equal(plans[0].customer, plans[1].customer)
     assert np.array_equal(plans[0].departure_s, plans[1].departure_s)
+
+
+@pytest.mark.parametrize("seed", [2, 6])
+def test_a_plan_that_cannot_serve_everyone_still_ends_near_its_bound(seed):
+    draw = np.random.default_rng(seed)
+    timetabled = [
+        [(at_s, at_s + away_s * draw.uniform(1, 1.3), draw.uniform(100, 600)) for at_s in departures_s]
+        for away_s in draw.uniform(600, 6000, 45)
+        for departures_s in [np.sort(draw.uniform(0, 40_000, 25))]
+    ]
+    case = Case(TripTable.from_lists([None] * 45, timetabled), PAPER_BATTERY, [3], horizon_s=40_000)
+    plan = case.solve("search")
+    assert_flyable(case, plan)
+    assert 33 <= plan.served < 45
+    assert plan.makespan_s <= 1.03 * plan.lower_bound_s

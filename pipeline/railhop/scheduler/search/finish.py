@@ -16,13 +16,13 @@ from railhop.scheduler.search.greedy_starts import greedy_starts
 from railhop.scheduler.search.priced_start import Care, priced_start
 from railhop.scheduler.search.random_state import make_random_state
 
-MEDIUM, LARGE = 60, 600  # sorties
+SMALL, MEDIUM, LARGE = 30, 60, 600  # sorties
 USUAL_CARE, MORE_CARE, MOST_CARE = Care(0.08, 0.05), Care(0.05, 0.1), Care(0.03, 0.05)
-NEARLY_ALL = 0.9  # if greedy serves this share of a large study, the search may well serve all
-END_SORTIES = 6  # for each drone
+PROMISING_SHARE = 0.9  # if a first large plan serves this share, the prices are fitted to serving all
+END_SORTIES, FEW_SORTIES = 6, 3  # for each drone
 END_COOLING = Cooling((0.2, 0.02), unit_sorties=0.3)
 NEAR_GAP = 0.02  # a large plan that anneals this near to the simple bound needs no prices
-WIDE_GAP = 0.026  # a large plan this far from its bound, or a medium one half as far, is built again with more care
+WIDE_GAP = 0.026  # a large plan this far from its bound, or a smaller one half as far, is built again
 
 
 def search_finish(
@@ -32,73 +32,131 @@ def search_finish(
 
     With `any_finish` it stops at the first plan that serves everyone.
     """
-    best, rng = min(greedy_starts(problem, fleet, customers), key=finish_rank), make_random_state(seed)
-    total = default_iterations(problem, len(best), len(fleet)) if budget.iterations is None else budget.iterations
-    bound = Bound(len(customers), simple_bound_s(problem, fleet, customers, len(customers)))
-
-    def annealed(start: Records, heat: Heat, begin: float, end: float) -> Records:
-        floor_s = np.inf if any_finish else bound.time_s + PROOF_S
-        found = anneal(problem, fleet, customers, start, rng, stages.stage(total, begin, end), Cooling(heat), floor_s)
-        return min(best, found, key=finish_rank)
-
-    def with_earlier_ends(plan: Records, begin: float, end: float) -> Records:
-        """Anneal only the last few sorties of each drone, where moves are quick and so can be hot."""
-        is_kept = plan["return_s"] < np.sort(plan["return_s"])[-min(END_SORTIES * len(fleet), len(plan))]
-        kept, ends, stage = plan[is_kept], plan[~is_kept], stages.stage(total, begin, end)
-        ends = anneal(
-            problem, fleet_after(fleet, kept), ends["customer"], ends, rng, stage, END_COOLING, bound.time_s + PROOF_S
-        )
-        return min(plan, np.concatenate([kept, ends]), key=finish_rank)
-
-    def worth_going_on() -> bool:
-        done = len(best) == len(customers) if any_finish else bound.is_met_by(best)
-        return total > 0 and budget.spent() < 1 and not done
-
-    def is_far() -> bool:
-        return bound.time_s < (1 - (WIDE_GAP if is_large else WIDE_GAP / 2)) * makespan_s(best)
-
+    search = _Search(problem, fleet, customers, seed, budget, any_finish)
+    search.anneal(search.best, MEDIUM_HEAT, 0.13 if search.is_large else 0.0, 0.15)
+    needs_prices = not search.is_left_to_annealing
+    if needs_prices and search.goes_on:
+        search.build_from_prices()
     # Annealing alone cannot bring a large plan near the best, so there it only tidies the priced start.
-    is_large, dual, stages = len(best) >= LARGE and not any_finish, None, budget
-    best = annealed(best, MEDIUM_HEAT, 0.13 if is_large else 0.0, 0.15)
-    is_near = is_large and len(best) == len(customers) and bound.time_s > (1 - NEAR_GAP) * makespan_s(best)
-    if worth_going_on() and not is_near:
-        latest_s = makespan_s(best) if len(best) == len(customers) else latest_finish_s(problem)
-        if len(best) >= (NEARLY_ALL if is_large else 1) * len(customers):
-            bound = lower_bound(problem, fleet, customers, len(customers), latest_s)
-        if len(best) == len(customers) or (bound.dual and bound.time_s < latest_s):
-            dual, aim_s = bound.dual, bound.time_s
+    if not (search.is_large and search.serves_all):
+        search.reheat(0.4 if needs_prices else 0.15)
+    if search.goes_on and (search.is_large or (search.serves_all and len(customers) >= MEDIUM)):
+        search.polish(needs_prices)
+    elif search.goes_on and not (search.serves_all or search.is_short or any_finish) and len(search.best) >= SMALL:
+        search.build_for_an_earlier_end()
+    budget.report(search.total, search.total)
+    return search.best, search.bound
+
+
+class _Search:
+    """The best plan and bound so far. A step's `begin` and `end` are its shares of the `total` moves."""
+
+    def __init__(
+        self, problem: Problem, fleet: Records, customers: Ints, seed: int, budget: Budget, any_finish: bool
+    ) -> None:
+        self.problem, self.fleet, self.customers, self.any_finish = problem, fleet, customers, any_finish
+        self.budget, self.rng = budget, make_random_state(seed)
+        self.best = min(greedy_starts(problem, fleet, customers), key=finish_rank)
+        self.bound = Bound(len(customers), simple_bound_s(problem, fleet, customers, len(customers)))
+        self.is_large = len(self.best) >= LARGE and not any_finish
+        usual = default_iterations(problem, len(self.best), len(fleet))
+        self.total = usual if budget.iterations is None else budget.iterations
+        self.is_short = self.total < usual
+
+    @property
+    def serves_all(self) -> bool:
+        return len(self.best) == len(self.customers)
+
+    @property
+    def gap(self) -> float:
+        return 1 - self.bound.time_s / max(makespan_s(self.best), PROOF_S)
+
+    @property
+    def goes_on(self) -> bool:
+        is_done = self.serves_all if self.any_finish else self.bound.is_met_by(self.best)
+        return self.total > 0 and self.budget.spent() < 1 and not is_done
+
+    @property
+    def is_far(self) -> bool:
+        return self.gap > (WIDE_GAP if self.is_large else WIDE_GAP / 2) and self.goes_on
+
+    @property
+    def is_left_to_annealing(self) -> bool:
+        """Whether prices would add little: a large plan is near its bound, or days are short and need no vehicle."""
+        has_short_days = LARGE / 2 <= len(self.best) < FEW_SORTIES * len(self.fleet)
+        all_can_fly = bool(np.isfinite(self.problem.cells["direct_s"][:, self.customers]).any(axis=0).all())
+        return self.serves_all and (self.gap < NEAR_GAP if self.is_large else has_short_days and all_can_fly)
+
+    def anneal(self, start: Records, heat: Heat, begin: float, end: float) -> None:
+        floor_s = np.inf if self.any_finish else self.bound.time_s + PROOF_S
+        stage = self.budget.stage(self.total, begin, end)
+        found = anneal(self.problem, self.fleet, self.customers, start, self.rng, stage, Cooling(heat), floor_s)
+        self.best = min(self.best, found, key=finish_rank)
+
+    def build_from_prices(self) -> None:
+        """Fit prices to serving everyone or, if that looks out of reach, as many as can be, and build on them."""
+        latest_s = makespan_s(self.best) if self.serves_all else latest_finish_s(self.problem)
+        if len(self.best) >= (PROMISING_SHARE if self.is_large else 1) * len(self.customers):
+            self.bound = lower_bound(self.problem, self.fleet, self.customers, len(self.customers), latest_s)
+        if self.serves_all or (self.bound.dual and self.bound.time_s < latest_s):
+            dual, aim_s = self.bound.dual, self.bound.time_s
         else:
-            dual, aim_s = _dual_for_the_most(problem, fleet, customers, len(best), latest_s), latest_s
-    if dual and worth_going_on():
-        start = priced_start(problem, dual, customers, aim_s, USUAL_CARE, budget)
-        best = annealed(start, LOW_HEAT, 0.15, 0.35 if is_large else 0.4)
-    if not (is_large and len(best) == len(customers)):
-        for heat, begin, end in annealing_runs(total, len(best), 0.4, LOW_HEAT):
-            if worth_going_on():
-                best = annealed(best, heat, begin, end)
-        stages = replace(budget, progress=None)  # what follows comes on top
-    if (is_large or len(best) == len(customers) >= MEDIUM) and worth_going_on():
-        if not is_near and (not bound.dual or bound.served != len(best)):
-            bound = lower_bound(problem, fleet, customers, len(best), makespan_s(best))
-        best = with_earlier_ends(best, 0.35, 0.6)
-        if is_far() and worth_going_on():
-            bound = refitted(bound)
-        for care in (MORE_CARE, MOST_CARE) if is_large else (MORE_CARE,):
-            if bound.dual and len(best) == len(customers) and is_far() and worth_going_on():
-                again = priced_start(problem, bound.dual, customers, bound.time_s, care, budget)
-                best = with_earlier_ends(annealed(again, LOW_HEAT, 0.6, 0.8), 0.8, 1.0)
-                stages = replace(budget, progress=None)
-    budget.report(total, total)
-    return best, bound
+            dual, aim_s = self._dual_for_the_most(len(self.best) + 1, latest_s), latest_s
+        if dual and self.goes_on:
+            self._build(dual, aim_s, USUAL_CARE, 0.15, 0.35 if self.is_large else 0.4)
 
+    def reheat(self, first_begin: float) -> None:
+        for heat, begin, end in annealing_runs(self.total, len(self.best), first_begin, LOW_HEAT):
+            if self.goes_on:
+                self.anneal(self.best, heat, begin, end)
+        self._stop_reporting()
 
-def _dual_for_the_most(
-    problem: Problem, fleet: Records, customers: Ints, served: int, latest_s: float
-) -> LagrangianDual:
-    """Prices for serving as many as the relaxation allows, where that may not be everyone."""
-    dual = LagrangianDual.build(problem, fleet, customers, served + 1, latest_s)
-    for smoothing in SMOOTHINGS[:6]:
-        dual.choose_arcs(latest_s)
-        if (most := dual.most_served()) > dual.unpriced:
-            dual.fit(most, latest_s, smoothing)
-    return dual
+    def polish(self, needs_prices: bool) -> None:
+        """Shorten the plan's end, and while it is far from its bound, build it again with more care."""
+        if needs_prices:
+            self._bound_those_served()
+        self._anneal_ends(0.35, 0.6)
+        if self.is_far:
+            self.bound = refitted(self.bound)
+        for care in (MORE_CARE, MOST_CARE) if self.is_large else (MORE_CARE,):
+            if self.bound.dual and self.serves_all and self.is_far:
+                self._build(self.bound.dual, self.bound.time_s, care, 0.6, 0.8)
+                self._anneal_ends(0.8, 1.0)
+                self._stop_reporting()
+
+    def build_for_an_earlier_end(self) -> None:
+        """A plan that was built to serve the most has used all the time there is, whether it needs that or not."""
+        self._bound_those_served()
+        for share in 1 / 3, 2 / 3:
+            if self.is_far:
+                aim_s = share * makespan_s(self.best) + (1 - share) * self.bound.time_s
+                self._build(self._dual_for_the_most(len(self.best), aim_s), aim_s, USUAL_CARE, 0.85, 1.0)
+
+    def _build(self, dual: LagrangianDual, aim_s: float, care: Care, begin: float, end: float) -> None:
+        self.anneal(priced_start(self.problem, dual, self.customers, aim_s, care, self.budget), LOW_HEAT, begin, end)
+
+    def _anneal_ends(self, begin: float, end: float) -> None:
+        """Anneal only the last few sorties of each drone, where moves are quick and so can be hot."""
+        plan, stage, floor_s = self.best, self.budget.stage(self.total, begin, end), self.bound.time_s + PROOF_S
+        is_kept = plan["return_s"] < np.sort(plan["return_s"])[-min(END_SORTIES * len(self.fleet), len(plan))]
+        kept, ends = plan[is_kept], plan[~is_kept]
+        fleet = fleet_after(self.fleet, kept)
+        ends = anneal(self.problem, fleet, ends["customer"], ends, self.rng, stage, END_COOLING, floor_s)
+        self.best = min(plan, np.concatenate([kept, ends]), key=finish_rank)
+
+    def _bound_those_served(self) -> None:
+        if not self.bound.dual or self.bound.served != len(self.best):
+            self.bound = lower_bound(self.problem, self.fleet, self.customers, len(self.best), makespan_s(self.best))
+
+    def _dual_for_the_most(self, at_least: int, latest_s: float) -> LagrangianDual:
+        """Prices for serving as many by a time as the relaxation allows, where that may not be everyone."""
+        dual = LagrangianDual.build(self.problem, self.fleet, self.customers, at_least, latest_s)
+        for smoothing in SMOOTHINGS[:6]:
+            dual.choose_arcs(latest_s)
+            if (most := dual.most_served()) > dual.unpriced:
+                dual.fit(most, latest_s, smoothing)
+        return dual
+
+    def _stop_reporting(self) -> None:
+        """The moves are used up, and any further step comes on top."""
+        self.budget = replace(self.budget, progress=None)
