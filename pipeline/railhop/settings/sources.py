@@ -57,13 +57,14 @@ def feed_names(sources: Sequence[FeedSource]) -> list[str]:
     return names
 
 
-def paths_named(settings: Any, is_path: bool = False) -> Iterator[str]:
+def paths_named(settings: Any, not_under: str = "", is_path: bool = False) -> Iterator[str]:
     """Each `path` in dumped settings. A sweep's values are as typed, so any text among them may be one."""
     if isinstance(settings, dict):
         for key, item in settings.items():
-            yield from paths_named(item, is_path or key in ("path", "sweep"))
+            if key != not_under:
+                yield from paths_named(item, not_under, is_path or key in ("path", "sweep"))
     elif isinstance(settings, list):
         for item in settings:
-            yield from paths_named(item, is_path)
+            yield from paths_named(item, not_under, is_path)
     elif is_path and isinstance(settings, str):
         yield settings

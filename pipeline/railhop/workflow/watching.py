@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from railhop.settings.sources import paths_named
+
 LARGEST_HASHED_BYTES = 2**24
 # Files beside a dataset that hold part of it. After its whole name: SQLite's uncommitted pages, and GDAL's notes on it.
 # (Not -shm, which changes whenever the file is read.)
@@ -20,13 +22,7 @@ OTHER_ENDINGS = tuple(
 
 def paths_in(values: Any) -> list[str]:
     """The user's files that some settings name, as `path` at any depth. Feeds have rules of their own."""
-    if isinstance(values, list):
-        return [path for value in values for path in paths_in(value)]
-    if not isinstance(values, dict):
-        return []
-    inner = paths_in([value for key, value in values.items() if key != "feed"])
-    own = values.get("path")
-    return [os.path.expanduser(own), *inner] if own and isinstance(own, str) else inner  # noqa: PTH111  keeps a URL whole
+    return [os.path.expanduser(path) for path in paths_named(values, not_under="feed") if path]  # noqa: PTH111  keeps a URL whole
 
 
 def existing(paths: Iterable[str]) -> list[str]:

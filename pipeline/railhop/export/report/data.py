@@ -28,7 +28,7 @@ def data(results: Results) -> Part:
 
 def _without_folders(results: Results) -> list[str]:
     """The warnings, with each of the study's files under its bare name."""
-    paths = sorted(set(paths_named(results.study.model_dump(mode="json", exclude={"sweep"}))), key=len, reverse=True)
+    paths = sorted(set(paths_named(results.study.model_dump(mode="json"), not_under="sweep")), key=len, reverse=True)
     warnings: list[str] = results.summary["warnings"]
     for path in paths:
         warnings = [warning.replace(path, file_name(path) or path) for warning in warnings]
