@@ -3,6 +3,7 @@
 import pytest
 
 from railhop.driver.prepare import prepare_scene
+from railhop.driver.variants import on_route
 from railhop.route.closing import close_routes
 from railhop.route.links import build_track
 from railhop.settings.config import parse_study
@@ -79,6 +80,8 @@ def test_a_heavy_parcel_falls_back_where_a_light_one_does_not(tmp_path):
     drone = flying(12, payload_w_per_kg=1200)
     scene = scene_of(tmp_path, [(22, 1, 0), (22, 1, 2)], weekend_stop(), horizon_days=7, drone=drone)
     assert stops_of(scene) == ["D", "C"]
+    # So it does where the route is laid out again, as for the reason `no_fly`.
+    assert stops_of(on_route(scene, scene.track, scene.closed)) == ["D", "C"]
 
 
 def test_a_first_day_without_service_leaves_the_choice_to_the_next(tmp_path):

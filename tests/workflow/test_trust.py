@@ -115,15 +115,15 @@ def test_a_jobs_compiling_and_progress_reach_the_run_and_a_librarys_noise_only_i
     assert (tmp_path / "logs/town/read_customers.log").read_text() == "noise"
 
 
-def test_a_sweep_of_three_thousand_points_is_gathered(tmp_path):
-    """The points' summaries are stand-ins, so that only the gathering runs."""
-    study = small_study(tmp_path, sweep={"margin_s": list(range(3000))})
-    write_config(tmp_path / "studies.yaml", montpellier=study)
-    points = Jobs(parse_config({"studies": {"montpellier": study}})).sweep_results(SimpleNamespace(study="montpellier"))
+def test_a_sweep_whose_files_overflow_a_command_line_is_gathered(tmp_path):
+    """The points' summaries are stand-ins, so that only the gathering runs. A long name makes do with fewer."""
+    study, name = small_study(tmp_path, sweep={"margin_s": list(range(700))}), "montpellier" * 14
+    write_config(tmp_path / "studies.yaml", **{name: study})
+    points = Jobs(parse_config({"studies": {name: study}})).sweep_results(SimpleNamespace(study=name))
     assert len(json.dumps(points)) > 2**17  # Linux's limit on one argument
-    for number, path in enumerate([*points, "results/montpellier/summary.json"]):
+    for number, path in enumerate([*points, f"results/{name}/summary.json"]):
         (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / path).write_text(json.dumps(SUMMARY | {"makespan_s": number}))
-    run(tmp_path, "railhop", "run", "studies.yaml", "results/montpellier/sweep.csv", "--allowed-rules", "gather_sweep")
-    rows = list(csv.DictReader((tmp_path / "results/montpellier/sweep.csv").read_text().splitlines()))
-    assert [(int(row["margin_s"]), int(row["makespan_s"])) for row in rows] == [(n, n) for n in range(3000)]
+    run(tmp_path, "railhop", "run", "studies.yaml", f"results/{name}/sweep.csv", "--allowed-rules", "gather_sweep")
+    rows = list(csv.DictReader((tmp_path / f"results/{name}/sweep.csv").read_text().splitlines()))
+    assert [(int(row["margin_s"]), int(row["makespan_s"])) for row in rows] == [(n, n) for n in range(700)]
