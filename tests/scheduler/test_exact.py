@@ -6,10 +6,11 @@ from tests.scheduler.reference import assert_flyable, brute_force
 from tests.scheduler.tables import PAPER_BATTERY, line_case, random_case
 
 
-def test_exact_matches_brute_force_over_orders_schemes_and_departures():
+def test_exact_matches_brute_force_over_orders_schemes_and_departures(monkeypatch):
     partly_served = 0
     for seed in range(200):
         case = random_case(seed, customers=6, rows=6, span_s=150)
+        monkeypatch.setattr(subsets, "FEW", 0 if seed < 150 else 6)  # with fitted prices, as for more, and without
         # With no iterations, the subsets alone must get from greedy's plan to the optimum.
         plan = case.solve("exact", iterations=0 if seed % 4 else 200)
         served, makespan_s = max(brute_force(case).items())

@@ -10,7 +10,7 @@ from railhop.scheduler.bound.cost import cost_bound
 from railhop.scheduler.bound.makespan import Bound, lower_bound
 from railhop.scheduler.budget import Budget
 from railhop.scheduler.exact.labels import MOST_MEMBERS
-from railhop.scheduler.exact.subsets import exact
+from railhop.scheduler.exact.subsets import FEW, exact
 from railhop.scheduler.objectives import PROOF_COST, cost_rank, costs, finish_rank
 from railhop.scheduler.online import replay
 from railhop.scheduler.paper.greedy import greedy
@@ -21,7 +21,6 @@ from railhop.scheduler.search.finish import search_finish
 from railhop.scheduler.search.greedy_starts import cost_start
 
 BEAM_WIDTH = 1500
-FEW = 12  # customers, whose subsets take less time than annealing does
 
 
 class Outcome(NamedTuple):

@@ -29,6 +29,7 @@ from railhop.scheduler.problem import (
 )
 from railhop.scheduler.threads import both_halves
 
+FEW = 12  # customers, whose subsets take less time than annealing does, or fitting their prices
 MEMORY_BYTES = 1_400_000_000
 FEWEST_LABELS = 50_000
 PARENTS_FOR_THREADS = 1000
@@ -82,7 +83,8 @@ class SubsetDP:
 
     def _pruning(self, served: int, deadline_s: float) -> Pruning:
         dual = LagrangianDual.build(self.problem, self.fleet, self.customers, served, deadline_s)
-        dual.fit_in_stages(served)
+        if len(self.customers) > FEW:
+            dual.fit_in_stages(served)
         prices = dual.tightened(served)
         members = np.zeros(len(self.customers), MEMBER)
         members["customer"], members["column"] = self.customers, -1

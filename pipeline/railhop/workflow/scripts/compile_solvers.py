@@ -2,7 +2,7 @@ import numpy as np
 
 from railhop.core.table import Battery, TripTable
 from railhop.scheduler import solve
-from railhop.scheduler.run import FEW
+from railhop.scheduler.exact.subsets import FEW
 from railhop.workflow.job import Job
 
 CUSTOMERS, SORTIES, ITERATIONS = FEW + 1, 40, 20  # so few iterations prove nothing, and every stage has its turn
