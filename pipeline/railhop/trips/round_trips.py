@@ -36,6 +36,7 @@ MOST_TRIPS = 300_000_000  # 10 GB
 ROW_COLUMNS = ("departure_s", "delivery_s", "return_s", "energy_wh")  # as an option has them
 FEWEST_DEPOTS = 2  # that a customer keeps, however few `pruning.depot_pairs` are
 BATCH = 250  # customers whose sites are in memory at once, for each thread
+SMALLEST_BATCH = 25  # with fewer, a second thread costs more than it saves
 
 
 class RoundTrips:
@@ -244,5 +245,5 @@ def _refuse_too_many(expected_trips: float, pool: ThreadPoolExecutor) -> None:
 
 
 def batches_of(items: Ints, at_least: int = 1) -> Iterator[Ints]:
-    size = max(min(BATCH, -(-len(items) // at_least)), 1)
+    size = max(min(BATCH, -(-len(items) // at_least)), SMALLEST_BATCH)
     return (items[start : start + size] for start in range(0, len(items), size))

@@ -11,20 +11,21 @@ from railhop.export.qgis.results import GEOMETRY_COLUMN, KEY_COLUMN
 from railhop.export.qgis.style import MapLayer
 
 VERSION = "1.2"  # QGIS 3.22 warns about anything after 1.3
-CLOCK_OPTION = "OGR_CURRENT_DATE"
+UNSYNCED = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}  # only a whole file is moved into place
 
 
 def write_geopackage(path: Path, layers: list[MapLayer], dated: pd.Timestamp) -> None:
     """The file bears the date `dated` rather than today's, so that the same results give the same bytes."""
-    previous = pyogrio.get_gdal_config_option(CLOCK_OPTION)
-    pyogrio.set_gdal_config_options({CLOCK_OPTION: f"{dated.tz_convert('UTC'):%Y-%m-%dT%H:%M:%S}.000Z"})
+    options = UNSYNCED | {"OGR_CURRENT_DATE": f"{dated.tz_convert('UTC'):%Y-%m-%dT%H:%M:%S}.000Z"}
+    previous = {name: pyogrio.get_gdal_config_option(name) for name in options}
+    pyogrio.set_gdal_config_options(options)
     try:
         # pyogrio takes a "!" in a path for the end of an archive's name, and would write somewhere else.
         with tempfile.TemporaryDirectory() as scratch:
             _write(Path(scratch) / path.name, layers)
             shutil.move(Path(scratch) / path.name, path)
     finally:
-        pyogrio.set_gdal_config_options({CLOCK_OPTION: previous})
+        pyogrio.set_gdal_config_options(previous)
 
 
 def _write(path: Path, layers: list[MapLayer]) -> None:

@@ -84,5 +84,10 @@ def render(template: str, **values: object) -> str:
 def _templates() -> jinja2.Environment:
     loader = jinja2.PackageLoader("railhop.export.qgis")
     return jinja2.Environment(
-        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=loader,
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        optimized=False,  # which takes longer than the few renderings
     )

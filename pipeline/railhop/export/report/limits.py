@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from railhop.customers.population import counts_people
 from railhop.export.report.blocks import Block, Drawing, Part, Points, Table, long_table, note, sentences
 from railhop.export.report.results import Results
 from railhop.export.report.thinning import MOST_LIST_ROWS
@@ -67,7 +66,7 @@ def reach(results: Results) -> Part | None:
     blocks: list[Block] = [said] if said.text else []
     if areas:
         peopled = any(area["population_share"] is not None for area in areas.values())
-        who = "People" if results.study.population and counts_people(results.study.population) else "Addresses"
+        who = _who_is_counted(results)
 
         def row(label: str, area: dict[str, Any]) -> list[str]:
             shares = [number(round(area["population"] or 0)), percent(area["population_share"] or 0)] * peopled
@@ -192,3 +191,11 @@ def overflight(results: Results) -> Part | None:
         "This is no regulatory rating of the risk on the ground.",
     )
     return Part("overflight", "Flight over people", [said])
+
+
+def _who_is_counted(results: Results) -> str:
+    if not results.study.population:
+        return "Addresses"
+    from railhop.customers.population import counts_people  # with the readers of layers, which are slow to import
+
+    return "People" if counts_people(results.study.population) else "Addresses"
