@@ -22,7 +22,7 @@ from tests.workflow.running import summary_of, write_config
 COMMIT = "69d72c7"
 VERSIONS = ("release", "now")
 SCRATCH = tempfile.TemporaryDirectory()
-REPEATS = 3
+REPEATS = 5
 PLAN_EACH = """
 import json, sys
 from railhop.config import parse_study
