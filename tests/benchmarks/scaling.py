@@ -131,13 +131,13 @@ def step_costs(run, settings, left_out, warm=False):
     return costs
 
 
-def show_growth(small, large, left_out, run=run_steps, most=MOST_GROWTH):
+def show_growth(small, large, left_out, run=run_steps):
     small_costs, large_costs = step_costs(run, small, left_out), step_costs(run, large, left_out, warm=True)
     for name, (small_s, small_mb) in small_costs.items():
         large_s, large_mb = large_costs[name]
         time_growth, memory_growth = large_s / small_s, large_mb / small_mb
         figure = f"time {time_growth:4.1f}x to {large_s:5.2f} s, memory {memory_growth:4.1f}x to {large_mb:5.1f} MB"
-        yield show(f"  {name}", figure, f"<= {most}x", most and max(time_growth, memory_growth) <= most)
+        yield show(f"  {name}", figure, f"<= {MOST_GROWTH}x", max(time_growth, memory_growth) <= MOST_GROWTH)
 
 
 def with_parcels(count):
@@ -194,21 +194,18 @@ def run_booking(settings, _, step):
 
 
 def booking():
-    """Booking is the solver for limited room. It is held to the target where the room grows with the parcels.
-
-    In the same room, ten times the parcels is a harder problem: one that finds no seat costs a search.
-    """
+    """A search is needed only for a trip that finds no room, so in the same room more parcels need more each."""
     if lacks_real_feeds("ten times the parcels to book"):
         return
     with tempfile.TemporaryDirectory() as folder:
         city = practical_city(Path(folder))
-        for what, rooms, most in (("in the same room", (2, 2), None), ("and ten times the room", (1, 10), MOST_GROWTH)):
+        for what, rooms in (("in the same room", (2, 2)), ("and ten times the room", (1, 10))):
             show("Montpellier, practical: ten times the parcels", what)
             small, large = (
                 city(count) | {"capacity": {"vehicle": room, "stop": room}}
                 for count, room in zip((60, 600), rooms, strict=True)
             )
-            yield from show_growth(small, large, set(), run_booking, most)
+            yield from show_growth(small, large, set(), run_booking)
 
 
 def stop_times():
