@@ -71,7 +71,8 @@ class Goals:
             self._find_sites(customer)
         drone, ((reach, first_site), number) = self.drone, self._batch_of[customer]
         own, boarding = (reach.sites[way][first_site[way][number] : first_site[way][number + 1]] for way in (0, 1))
-        stop, air_m = boarding["stop"].astype(np.int64), boarding["air_m"].copy()
+        nearest_first = np.argsort(boarding["air_m"], kind="stable")
+        stop, air_m = boarding["stop"][nearest_first].astype(np.int64), boarding["air_m"][nearest_first]
         out_wh_per_m, home_wh_per_m = reach.wh_per_m[:, number].tolist()
         direct_wh = reach.direct_m[:, number] @ reach.wh_per_m[:, number]
         can_fly_home = reach.direct_m[1, number] <= reach.most_m[1, number] or direct_wh <= drone.cruise_wh

@@ -129,8 +129,11 @@ def wait_at(
     task: Task,
     weights: Weights,
     work: Work,
-) -> None:
-    """Let the first draft fly to a stop, where it can board once it has waited `ahead_s`."""
+) -> float:
+    """Let the first draft fly to a stop, where it can board once it has waited `ahead_s`.
+
+    Return for how long it could stay there, or inf if the stop leads nowhere.
+    """
     work.draft[1] = work.draft[0]
     label = work.draft[1]
     arrival_s = label.time_s + air_m * rules.s_per_m
@@ -138,10 +141,17 @@ def wait_at(
     spend(label, weights, air_m * goal.wh_per_m[way])
     needed_wh = lines.home_m[stop] * goal.wh_per_m[1] + rules.landing_wh if way else goal.least_wh[0]
     if is_hopeless(label, way, label.time_s + goal.least_s[way, stop], needed_wh, rules, goal, task, weights, work):
-        return
+        return np.inf
     label.until_s = full_from_s(loads, stop, arrival_s) - rules.hold_s
-    if label.until_s < label.time_s:
-        return
+    if label.until_s >= label.time_s:
+        _add_to_bag(stop, way, now_s, rules, weights, work)
+    return label.until_s - arrival_s
+
+
+@inner_kernel
+def _add_to_bag(stop: int, way: int, now_s: float, rules: Rules, weights: Weights, work: Work) -> None:
+    """Add the second draft to those at a stop, unless one of them is as good."""
+    label = work.draft[1]
     bag, size = work.waiting[way, stop], work.waiting_count[way, stop]
     for place in range(size):
         old = bag[place]
@@ -183,20 +193,24 @@ def leave_customer(
         label, 1, label.time_s + goal.least_home_s, goal.least_wh[1], rules, goal, task, weights, work
     ):
         return
-    # An earlier drop stands in for this one only if it could wait until now at every stop.
+    # An earlier drop stands in for this one only if it could wait until now at every stop that leads home.
     for place in range(tally.drops):
         old = work.drops[place]
         if old.time_s <= label.time_s < old.until_s and is_as_good(old, label, rules, weights):
             return
     if task.may_fly_one_way:
         come_home(task.flying_m[1], rules, goal, task, weights, work)
-    until_s, margin_s = np.inf, rules.margin_s if label.parent >= 0 else rules.first_margin_s
+    stay_s, margin_s = np.inf, rules.margin_s if label.parent >= 0 else rules.first_margin_s
     for place in range(len(goal.boarding_stop)):
         stop, air_m = goal.boarding_stop[place], goal.boarding_m[place]
-        flight_s = air_m * rules.s_per_m
-        until_s = min(until_s, full_from_s(loads, stop, label.time_s + flight_s) - flight_s - rules.hold_s)
-        wait_at(stop, np.int64(1), air_m, margin_s, now_s, lines, loads, rules, goal, task, weights, work)
-    if tally.drops < len(work.drops):
-        label.until_s = until_s
-        work.drops[tally.drops] = work.draft[0]
-        tally.drops += 1
+        if air_m * goal.wh_per_m[1] + goal.least_wh[1] > label.left_wh + SAME:
+            break
+        there_s = wait_at(stop, np.int64(1), air_m, margin_s, now_s, lines, loads, rules, goal, task, weights, work)
+        stay_s = min(stay_s, there_s)
+    label.until_s, kept = label.time_s + stay_s, 0
+    for place in range(tally.drops):
+        if work.drops[place].until_s > now_s:
+            work.drops[kept] = work.drops[place]
+            kept += 1
+    tally.drops = min(kept + 1, len(work.drops))
+    work.drops[tally.drops - 1] = work.draft[0]

@@ -81,7 +81,7 @@ class Goal(NamedTuple):
 
     egresses: np.ndarray  # the sites for leaving, by link: those for the customer, and from `first_home` for the depot
     first_home: int
-    boarding_stop: Ints  # after the drop
+    boarding_stop: Ints  # after the drop, nearest first
     boarding_m: Floats
     least_s: Floats  # [way, stop]: from being aboard there to the end of that way's last flight
     least_home_s: float  # from the customer

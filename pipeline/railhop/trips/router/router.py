@@ -31,7 +31,7 @@ from railhop.trips.scan.connections import list_connections
 from railhop.trips.steps import Docking, Half, Place, Ride, RideMaker
 
 # A first scan looks only for a sortie this near to its lower bound, which prunes most labels. The next look further.
-SLACKS_S = (900.0, 3600.0, np.inf)
+SLACKS_S = (900.0, 3600.0)
 SCANNED_PER_LABEL, LABELS_PER_CALL = 15, 250  # the connections that take as long as a label, and a call's own time
 EARLIEST_RETURN = Weights()
 NO_STARTS = Starts(np.zeros(0, np.int64), np.zeros(0), np.zeros(0, bool))
@@ -183,7 +183,9 @@ class Router:
         least_cost = weights.return_s * (delivery_s + goal.least_home_s) + weights.delivery_s * delivery_s
         least_cost += (weights.energy_wh + weights.charge_left_wh) * goal.least_sortie_wh
         least_cost -= weights.charge_left_wh * np.interp(task.from_s, task.charge_s, task.charge_wh)
-        return [least_cost + 2 * weights.rides + (weights.return_s + weights.delivery_s) * slack for slack in SLACKS_S]
+        slacks_s = [slack_s for slack_s in SLACKS_S if delivery_s + goal.least_home_s + slack_s < task.latest_s]
+        cost_per_s = weights.return_s + weights.delivery_s
+        return [*(least_cost + 2 * weights.rides + cost_per_s * slack_s for slack_s in slacks_s), np.inf]
 
     def _trace(self, goal: Goal, task: Task, view: View) -> Routed:
         labels, best = self._work.labels, self._work.best[0]
