@@ -50,13 +50,15 @@ class Room:
         if study.solver in ("greedy", "held_karp") or study.search.iterations == 0:
             work = 0
         with progress_bar("booking room") as progress:
-
-            def goes_on(done: int, total: int) -> bool:
-                progress(done, total)
-                return time.monotonic() - began_s < (study.search.time_limit_s or np.inf)
-
-            service, online = self._problem(table), study.orders == "online"
-            return fit_into_room(service, planned, online=online, seed=study.search.seed, work=work, goes_on=goes_on)
+            return fit_into_room(
+                self._problem(table),
+                planned,
+                online=study.orders == "online",
+                seed=study.search.seed,
+                work=work,
+                is_in_time=lambda: time.monotonic() - began_s < (study.search.time_limit_s or np.inf),
+                progress=progress,
+            )
 
     def frames(self, roster: Roster) -> tuple[pd.DataFrame, dict[int, list[Half]], pd.DataFrame]:
         """A roster as a schedule's trips, their halves, and its charges."""

@@ -1,21 +1,23 @@
 """Book the sorties of a plan first come, first served, and find room for the parcels that are left out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 
 import numpy as np
 
+from railhop.core.progress import Progress
 from railhop.core.routing import Sortie, Weights
 from railhop.scheduler.room.roster import Roster
 
 
 def book_in_order(
-    roster: Roster, planned: Iterable[tuple[int, Sortie]], weights: Weights, *, online: bool = False
+    roster: Roster, planned: list[tuple[int, Sortie]], weights: Weights, progress: Progress, *, online: bool = False
 ) -> None:
     """Keep each (drone, sortie) that fits. Route the others anew, for the same drone if it can still fly them.
 
     Online, none leaves before it was planned to, when all that led to it was known.
     """
-    for drone, sortie in planned:
+    for done, (drone, sortie) in enumerate(planned):
+        progress(done, len(planned))
         if _rebook(roster, drone, sortie, weights, sortie.departure_s if online else 0.0) or not online:
             continue
         for other in sorted(range(len(roster.days)), key=roster.home):
@@ -36,22 +38,34 @@ def _rebook(roster: Roster, drone: int, sortie: Sortie, weights: Weights, from_s
     return found is not None
 
 
-def fill_gaps(roster: Roster, weights: Weights) -> None:
+def fill_gaps(roster: Roster, weights: Weights, progress: Progress) -> None:
     """Serve each unserved customer for whom there is room and a drone that is idle for long enough."""
     service, gaps = roster.service, _gaps(roster)
-    always_full = np.zeros(1), np.array([service.usable_wh])
-    for customer in sorted(roster.unserved(), key=lambda customer: service.least_away_s[:, customer].min()):
+    unserved = sorted(roster.unserved(), key=lambda customer: service.least_away_s[:, customer].min())
+    for done, customer in enumerate(unserved):
+        progress(done, len(unserved))
         from_s = np.maximum(gaps["from_s"], service.ready_s[customer])
         fits = from_s + service.least_away_s[gaps["depot"], customer] <= gaps["until_s"]
         idle = gaps[fits & (from_s <= service.due_s[customer])]
-        has_room = {
-            depot: roster.route(depot, customer, always_full, weights, idle["from_s"].min()) is not None
-            for depot in np.unique(idle["depot"]).tolist()
-        }
-        for drone, depot, position, _, until_s in idle.tolist():
-            if has_room[depot] and _insert(roster, drone, position, customer, until_s, weights):
+        for drone, position, until_s in _with_room(roster, customer, idle):
+            if _insert(roster, drone, position, customer, until_s, weights):
                 gaps = _gaps(roster)
                 break
+
+
+def _with_room(roster: Roster, customer: int, gaps: np.ndarray) -> Iterator[tuple[int, int, float]]:
+    """The (drone, position, end) of those gaps in which a full battery would serve the customer.
+
+    The sortie that is home soonest answers for every gap that begins before it leaves, so few need a search.
+    """
+    always_full = np.zeros(1), np.array([roster.service.usable_wh])
+    soonest_s: dict[int, tuple[float, float]] = {}  # by depot: its departure and return
+    for drone, depot, position, from_s, until_s in gaps.tolist():
+        if depot not in soonest_s or (soonest_s[depot][0] < from_s and soonest_s[depot][1] <= until_s):
+            found = roster.route(depot, customer, always_full, Weights(), from_s)
+            soonest_s[depot] = (found.departure_s, found.return_s) if found else (np.inf, np.inf)
+        if soonest_s[depot][1] <= until_s:
+            yield drone, position, until_s
 
 
 def _gaps(roster: Roster) -> np.ndarray:

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from railhop.core.progress import Progress
 from railhop.core.routing import Sortie, Weights
 from railhop.core.table import Floats
 from railhop.scheduler.room.booking import book_in_order, fill_gaps
@@ -31,20 +32,21 @@ def fit_into_room(
     online: bool,
     seed: int,
     work: int,
-    goes_on: Callable[[int, int], bool],
+    is_in_time: Callable[[], bool],
+    progress: Progress,
 ) -> Roster:
     """Turn the (drone, sortie) pairs of a plan that ignores room into a roster that has it.
 
-    It is never worse than booking them first come, first served. `work` is the budget of the router's work, and
-    `goes_on` is told (spent, budget) and may stop it sooner.
+    It is never worse than booking them first come, first served. `work` is the budget of the router's work for
+    rebuilding, which also stops when it is no longer in time. Each pass reports its own progress.
     """
     planned = sorted(planned, key=lambda pair: pair[1].departure_s)
     booked, weights = Roster(service), _objective_weights(service)
-    book_in_order(booked, planned, weights, online=online)
+    book_in_order(booked, planned, weights, progress, online=online)
     if online or not booked.queries:
         return booked
     work_per_query = service.routing.work_done / booked.queries
-    fill_gaps(booked, weights)
+    fill_gaps(booked, weights, progress)
     search = _Rebuilder(booked, [sortie for _, sortie in planned], seed)
     routing, began = service.routing, service.routing.work_done
     whole_work = QUERIES_FOR_WHOLE * len(service.customers) * work_per_query
@@ -52,10 +54,11 @@ def fit_into_room(
     filled_rank = booked.rank()
     for rebuild, share, patience in (whole, (search.rebuild_part, 1.0, PATIENCE)):
         fruitless = 0
-        while (spent := routing.work_done - began) < share * work and fruitless < patience and goes_on(spent, work):
+        while (spent := routing.work_done - began) < share * work and fruitless < patience and is_in_time():
+            progress(spent, work)
             fruitless = 0 if rebuild() else fruitless + 1
     if search.best.rank() < filled_rank:  # each parcel that finds no room costs a scan of the whole day
-        fill_gaps(search.best, weights)
+        fill_gaps(search.best, weights, progress)
     return search.best
 
 
