@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from railhop.core.plane import ground_m, plane_around, to_lon_lat, to_plane
+from railhop.core.plane import are_within, ground_m, plane_around, to_lon_lat, to_plane
 
 
 @pytest.mark.parametrize("centre", [(-3.7, 40.0), (15.0, 62.0), (179.0, -17.0), (100.0, 0.0)])
@@ -16,4 +16,7 @@ def test_flights_anywhere_in_a_country_match_the_geodesic(centre, reach_m):
     crs = plane_around(lon, lat)
     start, end = to_plane(crs, np.column_stack([lon, lat])), to_plane(crs, np.column_stack([to_lon, to_lat]))
     assert ground_m(start, end) == pytest.approx(apart_m, rel=1e-4)
+    is_clear = abs(apart_m / (reach_m / 2) - 1) > 1e-4
+    assert (are_within(start, end, reach_m / 2) == (apart_m <= reach_m / 2))[is_clear].all()
+    assert are_within(start, end, np.inf).all()
     assert to_lon_lat(crs, start) == pytest.approx(np.column_stack([lon, lat]), abs=1e-8)

@@ -30,6 +30,13 @@ def test_the_fleet_is_the_fewest_that_fit_the_hours_and_the_curve_shows_the_rest
     assert rows[6]["order_to_delivery_worst_s"] == pytest.approx(5 * 60, abs=1)
 
 
+def test_the_fleet_is_still_proven_where_the_router_may_fly_what_the_table_lacks(tmp_path):
+    rules = {"model": "network", "objective": "wait", "capacity": {"vehicle": 1}}
+    planned = plan_town(tmp_path, RING, **AUTO, **rules, operating_hours=["06:00", "06:25"], horizon_days=0.5)
+    sizing = planned.summary["fleet_sizing"]
+    assert (sizing["drones"], sizing["lower_bound"], sizing["proven"]) == (3, 3, True)
+
+
 def test_one_drone_does_if_it_may_take_days(tmp_path):
     planned = plan_town(tmp_path, RING, **AUTO, operating_hours=["06:00", "06:25"], horizon_days=7)
     assert (planned.summary["fleet"], planned.summary["served"]) == (1, 6)

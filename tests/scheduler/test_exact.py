@@ -1,3 +1,5 @@
+from functools import cache
+
 import pytest
 
 from railhop.scheduler import TripTable, solve
@@ -6,14 +8,25 @@ from tests.scheduler.reference import assert_flyable, brute_force
 from tests.scheduler.tables import PAPER_BATTERY, line_case, random_case
 
 
-def test_exact_matches_brute_force_over_orders_schemes_and_departures(monkeypatch):
+@pytest.fixture(params=["fitted prices", "plain prices"])
+def either_pruning(request, monkeypatch):
+    """Prices are fitted only for more customers than brute force can manage."""
+    if request.param == "fitted prices":
+        monkeypatch.setattr(subsets, "FEW", 0)
+
+
+@cache
+def small_case_and_its_best(seed):
+    case = random_case(seed, customers=6, rows=6, span_s=150)
+    return case, max(brute_force(case).items())
+
+
+def test_exact_matches_brute_force_over_orders_schemes_and_departures(either_pruning):
     partly_served = 0
     for seed in range(200):
-        case = random_case(seed, customers=6, rows=6, span_s=150)
-        monkeypatch.setattr(subsets, "FEW", 0 if seed < 150 else 6)  # with fitted prices, as for more, and without
+        case, (served, makespan_s) = small_case_and_its_best(seed)
         # With no iterations, the subsets alone must get from greedy's plan to the optimum.
         plan = case.solve("exact", iterations=0 if seed % 4 else 200)
-        served, makespan_s = max(brute_force(case).items())
         assert_flyable(case, plan)
         assert (plan.served, plan.makespan_s) == pytest.approx((served, makespan_s), abs=2e-3), seed
         assert plan.optimal
@@ -31,7 +44,7 @@ def test_exact_takes_a_later_return_for_a_fuller_battery_which_algorithm_1_misse
     assert solve(table, PAPER_BATTERY, solver="held_karp").makespan_s == 9800
 
 
-def test_exact_finds_the_same_optimum_when_a_layer_outgrows_the_memory(monkeypatch):
+def test_exact_finds_the_same_optimum_when_a_layer_outgrows_the_memory(monkeypatch, either_pruning):
     cases = [random_case(seed, customers=8, rows=12, span_s=250) for seed in range(30)]
     roomy = [case.solve("exact", iterations=0) for case in cases]
     monkeypatch.setattr(subsets, "MEMORY_BYTES", 0)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from railhop.scheduler import TripTable, run, solve
+from railhop.scheduler import Battery, TripTable, run, solve
 from tests.scheduler.reference import assert_flyable, brute_force
 from tests.scheduler.tables import PAPER_BATTERY, Case, line_case, random_case
 
@@ -98,3 +98,13 @@ def test_a_plan_that_cannot_serve_everyone_still_ends_near_its_bound(seed):
     assert_flyable(case, plan)
     assert 33 <= plan.served < 45
     assert plan.makespan_s <= 1.03 * plan.lower_bound_s
+
+
+def test_short_days_of_direct_flights_end_near_an_even_split_without_prices():
+    flights_s = np.random.default_rng(1).uniform(300, 1500, 330)
+    table = TripTable.from_lists([(flight_s, 1.0) for flight_s in flights_s], [[] for _ in flights_s])
+    case = Case(table, Battery(capacity_wh=640, reserve_wh=40, charge_w=1e9), [120])
+    plan = case.solve("search")
+    assert_flyable(case, plan)
+    assert plan.served == 330
+    assert plan.makespan_s <= 1.03 * flights_s.sum() / 120
