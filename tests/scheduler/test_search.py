@@ -100,7 +100,7 @@ def test_a_plan_that_cannot_serve_everyone_still_ends_near_its_bound(seed):
     assert plan.makespan_s <= 1.03 * plan.lower_bound_s
 
 
-def test_short_days_of_direct_flights_end_near_an_even_split_without_prices():
+def test_short_days_of_direct_flights_end_near_an_even_split():
     flights_s = np.random.default_rng(1).uniform(300, 1500, 330)
     table = TripTable.from_lists([(flight_s, 1.0) for flight_s in flights_s], [[] for _ in flights_s])
     case = Case(table, Battery(capacity_wh=640, reserve_wh=40, charge_w=1e9), [120])
