@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from railhop.core.kernels import inner_kernel, kernel
 from railhop.core.table import Battery, Bools, Floats, Ints, TripTable
+from railhop.scheduler.threads import both_halves
 
 Records = NDArray[Any]
+ROWS_FOR_THREADS = 500_000
 
 # One for each depot and customer. The "least" fields are over the rows that can be flown, and inf if there is none.
 CELL = np.dtype(
@@ -229,11 +231,18 @@ def _link_cheaper_rows(cells: Records, energy_wh: Floats, to_cheaper: NDArray[np
             to_cheaper[row] = later - row
 
 
-@kernel
 def _index_cells(problem: Problem) -> bool:
     """Fill the buckets and each cell's "least" fields. Return whether the rows are in order."""
+    count = problem.cells.shape[1]
+    if len(problem.departure_s) < ROWS_FOR_THREADS:
+        return _index_customers(problem, 0, count)
+    return all(both_halves(lambda half: _index_customers(problem, half * count // 2, (half + 1) * count // 2)))
+
+
+@kernel
+def _index_customers(problem: Problem, first: int, end: int) -> bool:
     for depot in range(problem.cells.shape[0]):
-        for customer in range(problem.cells.shape[1]):
+        for customer in range(first, end):
             cell = problem.cells[depot, customer]
             if cell.direct_wh > cell.most_wh or direct_departure_s(problem.windows_s, cell, cell.ready_s) == np.inf:
                 cell.direct_s = np.inf
