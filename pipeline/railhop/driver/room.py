@@ -1,6 +1,5 @@
 """Join the router to the scheduler's bookings, in the numbers that those need."""
 
-import time
 from collections.abc import Callable
 from functools import cache
 
@@ -12,9 +11,11 @@ from railhop.core.progress import progress_bar
 from railhop.core.routing import Sortie, Weights
 from railhop.core.schedule import TRIP_TYPES
 from railhop.core.table import DIRECT, Battery, Floats, TripTable
+from railhop.scheduler.budget import Budget
 from railhop.scheduler.problem import make_fleet, make_problem
 from railhop.scheduler.room.improving import fit_into_room
 from railhop.scheduler.room.roster import RoomProblem, Roster
+from railhop.scheduler.stopwatch import stopwatch
 from railhop.trips.resources import Resources
 from railhop.trips.round_trips import RoundTrips
 from railhop.trips.router import Router
@@ -45,20 +46,13 @@ class Room:
 
     def fit(self, planned: list[tuple[int, Sortie]], table: TripTable) -> Roster:
         """Book a plan of this table, and improve on it unless the solver is one of the paper's."""
-        study, began_s = self.trips.study, time.monotonic()
+        study = self.trips.study
         work = min(max(WORK_PER_PARCEL * len(planned), LEAST_WORK), MOST_WORK)
         if study.solver in ("greedy", "held_karp") or study.search.iterations == 0:
             work = 0
-        with progress_bar("booking room") as progress:
-            return fit_into_room(
-                self._problem(table),
-                planned,
-                online=study.orders == "online",
-                seed=study.search.seed,
-                work=work,
-                is_in_time=lambda: time.monotonic() - began_s < (study.search.time_limit_s or np.inf),
-                progress=progress,
-            )
+        with progress_bar("booking room") as progress, stopwatch() as elapsed_s:
+            budget, online = Budget(work, study.search.time_limit_s, elapsed_s, progress), study.orders == "online"
+            return fit_into_room(self._problem(table), planned, budget, online=online, seed=study.search.seed)
 
     def frames(self, roster: Roster) -> tuple[pd.DataFrame, dict[int, list[Half]], pd.DataFrame]:
         """A roster as a schedule's trips, their halves, and its charges."""

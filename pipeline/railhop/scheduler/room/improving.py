@@ -5,14 +5,13 @@ that were left out move up, as in squeaky wheel optimisation (Joslin and Clement
 large neighbourhood search (Shaw, 1998).
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from railhop.core.progress import Progress
 from railhop.core.routing import Sortie, Weights
 from railhop.core.table import Floats
+from railhop.scheduler.budget import Budget
 from railhop.scheduler.room.booking import book_in_order, fill_gaps
 from railhop.scheduler.room.dispatching import DispatchRule, dispatch
 from railhop.scheduler.room.roster import RoomProblem, Roster
@@ -26,39 +25,32 @@ WHOLE_PATIENCE, PATIENCE = 15, 150  # rebuilds of each kind without a gain, afte
 
 
 def fit_into_room(
-    service: RoomProblem,
-    planned: list[tuple[int, Sortie]],
-    *,
-    online: bool,
-    seed: int,
-    work: int,
-    is_in_time: Callable[[], bool],
-    progress: Progress,
+    service: RoomProblem, planned: list[tuple[int, Sortie]], budget: Budget, *, online: bool, seed: int
 ) -> Roster:
     """Turn the (drone, sortie) pairs of a plan that ignores room into a roster that has it.
 
-    It is never worse than booking them first come, first served. `work` is the budget of the router's work for
-    rebuilding, which also stops when it is no longer in time. Each pass reports its own progress.
+    It is never worse than booking them first come, first served. The budget is for rebuilding, and its iterations
+    count the router's work. Each pass reports its own progress.
     """
     planned = sorted(planned, key=lambda pair: pair[1].departure_s)
     booked, weights = Roster(service), _objective_weights(service)
-    book_in_order(booked, planned, weights, progress, online=online)
+    book_in_order(booked, planned, weights, budget.report, online=online)
     if online or not booked.queries:
         return booked
     work_per_query = service.routing.work_done / booked.queries
-    fill_gaps(booked, weights, progress)
+    fill_gaps(booked, weights, budget.report)
     search = _Rebuilder(booked, [sortie for _, sortie in planned], seed)
-    routing, began = service.routing, service.routing.work_done
+    routing, began, work = service.routing, service.routing.work_done, budget.iterations or 0
     whole_work = QUERIES_FOR_WHOLE * len(service.customers) * work_per_query
     whole = search.rebuild_whole, WHOLE_SHARE * (whole_work <= work), WHOLE_PATIENCE
     filled_rank = booked.rank()
     for rebuild, share, patience in (whole, (search.rebuild_part, 1.0, PATIENCE)):
         fruitless = 0
-        while (spent := routing.work_done - began) < share * work and fruitless < patience and is_in_time():
-            progress(spent, work)
+        while (spent := routing.work_done - began) < share * work and fruitless < patience and budget.spent() < 1:
+            budget.report(spent, work)
             fruitless = 0 if rebuild() else fruitless + 1
     if search.best.rank() < filled_rank:  # each parcel that finds no room costs a scan of the whole day
-        fill_gaps(search.best, weights, progress)
+        fill_gaps(search.best, weights, budget.report)
     return search.best
 
 
