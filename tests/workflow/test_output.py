@@ -41,6 +41,14 @@ def test_time_left_follows_the_rate_since_the_first_report(clock, capsys):
     assert capsys.readouterr().err == "railhop: round trips [######..............] 30%, about 4 min left\n"
 
 
+def test_a_long_step_that_reports_nothing_is_left_out_of_the_rate(clock, capsys):
+    with progress.progress_bar("search") as update:
+        for wait_s, done in (0, 13), (1, 15), (15, 20), (20, 60):  # 40 in the last 20 s, and 40 to go
+            clock.now_s += wait_s
+            update(done, 100)
+    assert [line.split("] ")[1] for line in capsys.readouterr().err.splitlines()] == ["20%", "60%, about 20 s left"]
+
+
 def test_a_second_pass_gets_its_own_estimate(clock, capsys):
     with progress.progress_bar("search") as update:
         update(90, 100)

@@ -10,6 +10,7 @@ from functools import cache
 Progress = Callable[[int, int], None]
 SILENT_S = 3.0  # a task that ends sooner shows nothing
 EVERY_S = 0.5
+PAUSE = 5  # a silence so many times as long as the work before it was spent on something that is not counted
 BAR_WIDTH = 20
 COMPILING = "compiling the planner. This happens once, and later runs are quicker."
 
@@ -51,14 +52,15 @@ def progress_bar(task: str) -> Iterator[Progress]:
     show = _listener or line_printer("railhop")
     first_due_s = due_s = time.monotonic() + SILENT_S
     first: tuple[float, float] | None = None
-    last_share = 0.0
+    last_s = last_share = 0.0
 
     def update(done: int, total: int) -> None:
-        nonlocal due_s, first, last_share
+        nonlocal due_s, first, last_s, last_share
         now_s, share = time.monotonic(), min(done / max(total, 1), 1)
-        if first is None or share < last_share:  # a task may go through several passes
+        has_paused = first and last_s > first[0] and now_s - last_s > max(PAUSE * (last_s - first[0]), SILENT_S)
+        if first is None or has_paused or share < last_share:  # a task may go through several passes
             first = now_s, share  # the rate counts from here, since what came before may have been compiling
-        last_share = share
+        last_s, last_share = now_s, share
         if now_s >= due_s:
             due_s = now_s + EVERY_S
             show(f"{task} {describe_progress(share, share - first[1], now_s - first[0])}")
