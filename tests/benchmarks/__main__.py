@@ -17,7 +17,7 @@ from tests.shared_data import ROOT
 
 SECTIONS = ["release", "gaps", "network", "room", "sky", "solvers", "scaling", "ingest", "router", "overhead"]
 SECTIONS += ["objectives", "lateness", "sizing", "vans"]  # whose figures are on pages of their own
-TIMEOUT_S = 2400
+TIMEOUT_S = 3000
 
 
 def processor():

@@ -14,6 +14,8 @@ from functools import cache
 from pathlib import Path
 from statistics import mean, median
 
+import numpy as np
+
 from tests.benchmarks.large import NEW_YORK, TRAMS, large_study, with_listed_customers
 from tests.benchmarks.measuring import lacks_real_feeds, run_module, run_parts, show
 from tests.shared_data import REAL_FEEDS, ROOT
@@ -112,26 +114,31 @@ def small():
     yield show_ratio("  what a first run adds, for compiling", *compiling_s, "s", 1)
 
 
-def compare_large(city):
+def compare_large(city, pairs):
     if lacks_real_feeds(city):
         return
     first_runs()
     settings = with_listed_customers(large_study(city), new_folder())
-    (before, old), (after, new) = (run_study(version, settings, "plans") for version in VERSIONS)
-    yield show_ratio(f"{city}: zip to checked GeoJSON", before.wall_s, after.wall_s, "s", 0.5)
-    yield show_ratio("  peak memory of all processes", before.peak_mb, after.peak_mb, "MB", 1)
+    runs = [[run_study(version, settings, "plans") for version in VERSIONS] for _ in range(pairs)]
+    (old, new), (before, after) = [summary for _, summary in runs[0]], zip(*runs, strict=True)
+    before_s, after_s = (np.array([ending.wall_s for ending, _ in own]) for own in (before, after))
+    yield show_ratio(f"{city}: zip to checked GeoJSON", before_s.mean(), after_s.mean(), "s", 0.5)
+    show("  each pair of runs", ", ".join(f"{ratio:.3f}" for ratio in after_s / before_s))
+    peaks_mb = (max(ending.peak_mb for ending, _ in own) for own in (before, after))
+    yield show_ratio("  peak memory of all processes", *peaks_mb, "MB", 1)
     yield show("  served", f"{old['served']} and {new['served']}", "no fewer", new["served"] >= old["served"])
     yield show_ratio("  last return", old["makespan_s"] / 60, new["makespan_s"] / 60, "min", 1.005)
     show("  gap to the bound", f"{old['gap']:.1%} and {new['gap']:.1%}")
-    yield show_ratio("  `plans` and the default target", after.wall_s, run_study("now", settings)[0].wall_s, "s", 2)
+    whole_s = run_study("now", settings)[0].wall_s
+    yield show_ratio("  `plans` and the default target", after_s.mean(), whole_s, "s", 2)
 
 
 def new_york():
-    yield from compare_large(NEW_YORK)
+    yield from compare_large(NEW_YORK, pairs=3)  # one pair's ratio is too noisy, this near to its target
 
 
 def trams():
-    yield from compare_large(TRAMS)
+    yield from compare_large(TRAMS, pairs=1)
 
 
 def plans():
