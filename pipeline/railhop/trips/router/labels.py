@@ -142,12 +142,6 @@ def wait_at(
     needed_wh = lines.home_m[stop] * goal.wh_per_m[1] + rules.landing_wh if way else goal.least_wh[0]
     if is_hopeless(label, way, label.time_s + goal.least_s[way, stop], needed_wh, rules, goal, task, weights, work):
         return np.inf
-    # Most are outdone by one that is there already, and could stay just as long. That spares a look at the ledger.
-    bag = work.waiting[way, stop]
-    for place in range(work.waiting_count[way, stop]):
-        old = bag[place]
-        if old.time_s <= label.time_s and arrival_s < old.until_s and is_as_good(old, label, rules, weights):
-            return old.until_s - arrival_s
     label.until_s = full_from_s(loads, stop, arrival_s) - rules.hold_s
     if label.until_s >= label.time_s:
         _add_to_bag(stop, way, now_s, rules, weights, work)
