@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railhop.core.kernels import inner_kernel, kernel
-from railhop.core.table import Floats, Ints
+from railhop.core.table import Bools, Floats, Ints
 from railhop.route.links import Track
 from railhop.settings.study import Study
 from railhop.trips.pairing.pareto import (
@@ -20,6 +20,7 @@ from railhop.trips.pairing.pareto import (
     keep_pareto_fronts,
     put,
 )
+from railhop.trips.pairing.stop_labels import StopLabels
 from railhop.trips.scan.link_labels import LinkLabels, labels_of, passages_between
 
 
@@ -32,6 +33,7 @@ class Egresses(NamedTuple):
     air_m: Floats
     flight_s: Floats
     least_hop_s: Floats
+    is_stop: Bools
 
     @classmethod
     def of(cls, sites: np.ndarray, track: Track, study: Study, way: int) -> "Egresses":
@@ -42,13 +44,14 @@ class Egresses(NamedTuple):
         if way:
             fraction, clear_from = 1 - fraction, 1 - track.links["clear_until"].to_numpy()[link]
         flight_s = air_m / study.drone.speed_m_per_s + way * study.margin_s
-        return cls(link, fraction, clear_from, air_m, flight_s, least_hop_s)
+        return cls(link, fraction, clear_from, air_m, flight_s, least_hop_s, sites["stop"] >= 0)
 
 
 class Way(NamedTuple):
     """Out or home, for a batch of customers. On the way home the times are negated, so both ways read alike."""
 
     labels: LinkLabels
+    at_stops: StopLabels
     egresses: Egresses
     fixed_wh: float
     grid: Thinning
@@ -85,10 +88,20 @@ def best_halves(way: Way, customers: Ints, from_s: Floats, until_s: Floats) -> O
     return halves
 
 
+@inner_kernel
+def _enter(halves: Floats, size: np.uint64, grid: Thinning, left_s: float, time_s: float, metres: float) -> np.uint64:
+    """Let a half compete for the grid's cells or, without a grid, add it to the list. Return the list's size."""
+    if grid.size:
+        compete(halves, grid, np.int64(ARRIVE), left_s, time_s, time_s, metres)
+        return size
+    put(halves, size, left_s, time_s, time_s, metres)
+    return size + np.uint64(1)
+
+
 @kernel
 def _list(way: Way, customers: Ints, earliest_s: Floats, latest_s: Floats, found: Options) -> None:
     """The grid thins the halves as they come: a large city has 100,000 a day for each customer."""
-    labels, egresses, grid = way.labels, way.egresses, way.grid
+    labels, at_stops, egresses, grid = way.labels, way.at_stops, way.egresses, way.grid
     for number in range(len(customers)):
         customer, from_s, until_s = customers[number], earliest_s[number], latest_s[number]
         halves, size = found.rows[found.first[number] :], np.uint64(0)
@@ -96,8 +109,17 @@ def _list(way: Way, customers: Ints, earliest_s: Floats, latest_s: Floats, found
         most_m = min(way.most_m[customer], way.flying_m[customer])
         clear_cells(halves, grid.size)
         for site in range(np.uint64(way.first_egress[customer]), np.uint64(way.first_egress[customer + 1])):
-            air_m = egresses.air_m[site]
-            begin, end = passages_between(labels, egresses.link[site], from_s, until_s)
+            link, air_m, flight_s = egresses.link[site], egresses.air_m[site], egresses.flight_s[site]
+            if egresses.is_stop[site]:
+                for label in range(np.uint64(at_stops.first_label[link]), np.uint64(at_stops.first_label[link + 1])):
+                    metres, left_s = at_stops.flown_m[label] + air_m, at_stops.depot_s[label]
+                    if metres >= most_m:
+                        break
+                    time_s = at_stops.end_s[label] + flight_s
+                    if left_s >= from_s and time_s <= until_s:
+                        size = _enter(halves, size, grid, left_s, time_s, metres)
+                continue
+            begin, end = passages_between(labels, link, from_s, until_s)
             for passage in range(begin, end):
                 time_s = at_customer_s(labels, egresses, passage, site)
                 if time_s > until_s:
@@ -107,13 +129,8 @@ def _list(way: Way, customers: Ints, earliest_s: Floats, latest_s: Floats, found
                     metres, left_s = labels.flown_m[label] + air_m, labels.depot_s[label]
                     if metres >= most_m:
                         break
-                    if left_s < from_s:
-                        continue
-                    if grid.size:
-                        compete(halves, grid, np.int64(ARRIVE), left_s, time_s, time_s, metres)
-                    else:
-                        put(halves, size, left_s, time_s, time_s, metres)
-                        size += np.uint64(1)
+                    if left_s >= from_s:
+                        size = _enter(halves, size, grid, left_s, time_s, metres)
         count = gather_cells(halves, grid.size) if grid.size else np.int64(size)
         for row in range(np.uint64(count)):
             halves[row, LEAVE], halves[row, ARRIVE] = -halves[row, ARRIVE], -halves[row, LEAVE]

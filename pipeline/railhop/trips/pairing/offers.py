@@ -14,6 +14,7 @@ from railhop.trips.pairing.halves import Egresses, Way, find_quickest_halves
 from railhop.trips.pairing.pareto import Options, Thinning
 from railhop.trips.pairing.reach import Reach
 from railhop.trips.pairing.sorties import Terms, best_sorties
+from railhop.trips.pairing.stop_labels import StopLabels, labels_at_stops
 from railhop.trips.scan.connections import Connections, list_connections
 from railhop.trips.scan.profile import Profile, scan_timetable
 
@@ -28,16 +29,19 @@ class ModelScan:
     model: Model
     connections: Connections
     profiles: tuple[Profile, Profile]
+    at_stops: tuple[StopLabels, StopLabels]
     until_s: float
 
 
 def scan_both_ways(model: Model, study: Study, until_s: float, pool: ThreadPoolExecutor) -> ModelScan:
     connections = list_connections(model.timetable, model.track, model.moves.rides, until_s)
-    outward, homeward = pool.map(
-        lambda home: scan_timetable(connections, model.track, model.moves, study, until_s, homeward=home),
-        (False, True),
-    )
-    return ModelScan(model, connections, (outward, homeward), until_s)
+
+    def scan(way: int) -> tuple[Profile, StopLabels]:
+        profile = scan_timetable(connections, model.track, model.moves, study, until_s, homeward=bool(way))
+        return profile, labels_at_stops(profile.on_links, model.track, way)
+
+    profiles, at_stops = zip(*pool.map(scan, (0, 1)), strict=True)
+    return ModelScan(model, connections, profiles, at_stops, until_s)
 
 
 class Offers:
@@ -73,6 +77,7 @@ class Offers:
         label_counts = np.diff(labels.first_label[labels.first_passage])[sites["link"]]
         return Way(
             labels=labels,
+            at_stops=self.scan.at_stops[way],
             egresses=Egresses.of(sites, self.scan.model.track, self.study, way),
             fixed_wh=float(0 if way else drone.fixed_wh),
             grid=Thinning.over(from_s, from_s + until_s, self._step_s, drone.range_m, self.study.pruning.energy_levels),
