@@ -4,14 +4,15 @@ Energy appears as the seconds that the charger needs to put it back, so a drone'
 it is at the depot, and `full_s`, when its battery would be full if it stayed there.
 """
 
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from railhop.core.kernels import inner_kernel, kernel
-from railhop.core.table import Battery, Bools, Floats, Ints, TripTable
-from railhop.scheduler.threads import both_halves
+from railhop.core.table import Battery, Floats, Ints, TripTable
+from railhop.scheduler.threads import over_halves
 
 Records = NDArray[Any]
 ROWS_FOR_THREADS = 500_000
@@ -139,16 +140,20 @@ def make_fleet(drone_counts: Ints) -> Records:
     return fleet
 
 
+def least_in(cells: Records, figure: Literal["away_s", "lead_s", "wh"]) -> Floats:
+    """Each cell's least over all its sorties, the direct one too; inf if it has none."""
+    direct = cells["direct_s" if figure == "away_s" else f"direct_{figure}"]
+    return np.minimum(np.where(cells["direct_s"] < np.inf, direct, np.inf), cells[f"least_{figure}"])
+
+
 def flyable_customers(problem: Problem) -> Ints:
     """The customers that some drone could serve if it had nothing else to do."""
-    flyable: Bools = np.isfinite(problem.cells["direct_s"]) | np.isfinite(problem.cells["least_away_s"])
-    return np.flatnonzero(flyable.any(axis=0))
+    return np.flatnonzero(np.isfinite(least_in(problem.cells, "away_s")).any(axis=0))
 
 
 def least_away_s(problem: Problem, customers: Ints) -> Floats:
     """Each customer's shortest sortie."""
-    cells = problem.cells[:, customers]
-    return np.minimum(cells["direct_s"], cells["least_away_s"]).min(axis=0)
+    return least_in(problem.cells[:, customers], "away_s").min(axis=0)
 
 
 def least_work_s(problem: Problem, customers: Ints) -> Floats:
@@ -233,10 +238,8 @@ def _link_cheaper_rows(cells: Records, energy_wh: Floats, to_cheaper: NDArray[np
 
 def _index_cells(problem: Problem) -> bool:
     """Fill the buckets and each cell's "least" fields. Return whether the rows are in order."""
-    count = problem.cells.shape[1]
-    if len(problem.departure_s) < ROWS_FOR_THREADS:
-        return _index_customers(problem, 0, count)
-    return all(both_halves(lambda half: _index_customers(problem, half * count // 2, (half + 1) * count // 2)))
+    is_large = len(problem.departure_s) >= ROWS_FOR_THREADS
+    return all(over_halves(partial(_index_customers, problem), problem.cells.shape[1], is_large=is_large))
 
 
 @kernel

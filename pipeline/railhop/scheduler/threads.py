@@ -18,6 +18,13 @@ def both_halves(work: Callable[[int], Result]) -> tuple[Result, Result]:
         return work(0), second.result()
 
 
+def over_halves(work: Callable[[int, int], Result], count: int, *, is_large: bool) -> tuple[Result, ...]:
+    """`work(first, end)` for each half of so many items, or for all at once where a thread would not pay."""
+    if not is_large:
+        return (work(0, count),)
+    return both_halves(lambda half: work(half * count // 2, (half + 1) * count // 2))
+
+
 def one_ahead(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
     """As `map`, but another thread works on the next item while this one's result is in use."""
     if _has_one_thread() or len(items) < 2:

@@ -13,7 +13,7 @@ from railhop.core.kernels import inner_kernel, kernel
 from railhop.core.table import DIRECT, Floats, Ints
 from railhop.scheduler.lookup import first_catchable_row
 from railhop.scheduler.problem import Problem, Records, direct_departure_s, row_is_allowed
-from railhop.scheduler.threads import both_halves
+from railhop.scheduler.threads import over_halves
 
 ROUNDING_S = 1e-4  # given away at every step, so that no rounding error can tighten the relaxation
 ARC = np.dtype(
@@ -79,19 +79,17 @@ def list_arcs(
 ) -> Records:
     """The arcs that leave these nodes of any depot and are back by `until_s`, unsorted. About `room` are expected."""
 
-    def listed(first: int, end: int, room: int) -> Records:
+    def listed(first: int, end: int) -> Records:
+        own_room = room * (end - first) // max(len(customers), 1)
         while True:
-            arcs, own = np.empty(room + 1, ARC), customers[first:end]
+            arcs, own = np.empty(own_room + 1, ARC), customers[first:end]
             count = _list_arcs(problem, own, grid, nodes.start, nodes.stop, float(until_s), choice, arcs)
-            if count <= room:
+            if count <= own_room:
                 arcs["column"][:count] += first
                 return arcs[:count]
-            room = count
+            own_room = count
 
-    if len(customers) < CUSTOMERS_FOR_THREADS:
-        return listed(0, len(customers), room)
-    edges = 0, len(customers) // 2, len(customers)
-    return joined_records(both_halves(lambda half: listed(edges[half], edges[half + 1], room // 2)))
+    return joined_records(over_halves(listed, len(customers), is_large=len(customers) >= CUSTOMERS_FOR_THREADS))
 
 
 def states_of(grid: Grid, depot: Ints | int, home_s: Floats, full_s: Floats) -> tuple[Ints, Ints]:

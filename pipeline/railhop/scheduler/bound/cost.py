@@ -8,7 +8,7 @@ from railhop.scheduler.bound.cost_dual import TRUST, CostDual
 from railhop.scheduler.bound.cost_graph import Resolution, sortie_arcs
 from railhop.scheduler.lookup import next_sortie, sortie_cost
 from railhop.scheduler.objectives import PROOF_COST, costs
-from railhop.scheduler.problem import Problem, Records, least_away_s, makespan_s
+from railhop.scheduler.problem import Problem, Records, least_away_s, least_in, makespan_s
 
 MOST_ARCS = 8_000_000  # a larger study gets only the simple bound
 NEAR_ENOUGH = 0.002  # a plan this near the simple bound needs no better one
@@ -57,10 +57,7 @@ def cost_bound(problem: Problem, fleet: Records, customers: Ints, served: int, s
 def least_costs(problem: Problem, customers: Ints) -> Floats:
     """What each customer costs at least, with a drone to itself."""
     if problem.cost_is_energy:
-        cells = problem.cells[:, customers]
-        return np.minimum(np.where(cells["direct_s"] < np.inf, cells["direct_wh"], np.inf), cells["least_wh"]).min(
-            axis=0
-        )
+        return least_in(problem.cells[:, customers], "wh").min(axis=0)
     waits_s = np.full(len(customers), np.inf)
     _least_waits(problem, customers, waits_s)
     return waits_s
@@ -102,9 +99,9 @@ def _queue_bound_s(problem: Problem, fleet: Records, customers: Ints, served: in
     if problem.cost_is_energy:
         return 0.0
     cells, followers = problem.cells[:, customers], np.arange(served)[::-1] // len(fleet)
-    lead_s = np.minimum(np.where(cells["direct_s"] < np.inf, cells["direct_lead_s"], np.inf), cells["least_lead_s"])
+    lead_s = least_in(cells, "lead_s").min(axis=0)
     departures_s = np.sort(least_away_s(problem, customers))[:served] @ followers
-    return float(departures_s + np.sort(lead_s.min(axis=0) - cells["ready_s"][0])[:served].sum())
+    return float(departures_s + np.sort(lead_s - cells["ready_s"][0])[:served].sum())
 
 
 def _resolution(problem: Problem, customers: Ints, sorties: Records) -> Resolution | None:

@@ -8,7 +8,7 @@ import numpy as np
 from railhop.core.table import Bools, Ints
 from railhop.scheduler.bound.lagrangian import LagrangianDual
 from railhop.scheduler.bound.proof import collected_over_time
-from railhop.scheduler.problem import Problem, flyable_customers, latest_finish_s, make_fleet
+from railhop.scheduler.problem import Problem, flyable_customers, latest_finish_s, least_in, make_fleet
 
 
 class Depots(NamedTuple):
@@ -25,8 +25,7 @@ def fewest_drones_bound(problem: Problem, depots: Depots, served: int) -> int:
     if served < len(customers) or len(depots.drones) == 1 or least >= depots.drones[depots.is_free].sum():
         return least
     # All must be served, so each depot needs drones enough for the customers that no other can serve.
-    cells = problem.cells[:, customers]
-    serves = np.isfinite(cells["direct_s"]) | np.isfinite(cells["least_away_s"])
+    serves = np.isfinite(least_in(problem.cells[:, customers], "away_s"))
     apart = 0
     for depot in np.flatnonzero(depots.is_free):
         if len(own := customers[serves[depot] & (serves.sum(axis=0) == 1)]):

@@ -16,7 +16,7 @@ from railhop.scheduler.bound import time_graph
 from railhop.scheduler.bound.arcs import ARC, ROUNDING_S, Choice, Grid, list_arcs, make_grid, states_of
 from railhop.scheduler.bound.smoothed import lbfgs_direction, lowest_prices
 from railhop.scheduler.bound.time_graph import Graph, SoftValues, make_graph
-from railhop.scheduler.problem import Problem, Records, least_away_s, least_work_s, without_charging
+from railhop.scheduler.problem import Problem, Records, least_away_s, least_in, least_work_s, without_charging
 
 STEPS_PER_SORTIE = 200
 FEWEST_STEPS_PER_SORTIE = 8  # a battery so large that it needs longer steps is left out of the graph
@@ -238,7 +238,7 @@ class LagrangianDual:
     ) -> None:
         nodes = range(self.graph.begin, self.grid.nodes - 1)
         cells = self.problem.cells[:, self.customers]
-        pairs = int((np.minimum(cells["direct_s"], cells["least_away_s"]) < np.inf).sum())  # of depot and customer
+        pairs = int(np.isfinite(least_in(cells, "away_s")).sum())  # of depot and customer
         room = breadth * int(np.clip(ARCS_PER_CUSTOMER * pairs, FEWEST_ARCS, MOST_ARCS))
         looks = max(MOST_LOOKS // max(pairs, 1), 100) * (8 if thorough else 1)
         self.turn += 1

@@ -8,7 +8,7 @@ import numpy as np
 from railhop.core.ledger import Booking, Ledger
 from railhop.core.routing import Routing, Sortie, Weights
 from railhop.core.table import Floats, Ints
-from railhop.scheduler.problem import Problem, Records, flyable_customers
+from railhop.scheduler.problem import Problem, Records, flyable_customers, least_in
 
 SHORTEST_CHARGE_S = 20.0  # nobody would plug a drone in for less, unless that fills it
 ROUNDING = 1e-6
@@ -26,11 +26,8 @@ class RoomProblem:
         self.depot_of: list[int] = fleet["depot"].tolist()
         self.usable_wh, self.windows_s = problem.usable_wh, problem.windows_s.tolist()
         self.ready_s, self.due_s = cells["ready_s"][0].copy(), cells["due_s"][0].copy()
-        self.least_away_s = np.minimum(cells["direct_s"], cells["least_away_s"])
-        self.customers = flyable_customers(problem)
-        flies = cells["direct_s"] < np.inf
-        self.least_wh = np.minimum(np.where(flies, cells["direct_wh"], np.inf), cells["least_wh"])
-        self.least_lead_s = np.minimum(np.where(flies, cells["direct_lead_s"], np.inf), cells["least_lead_s"])
+        self.least_away_s, self.least_lead_s = least_in(cells, "away_s"), least_in(cells, "lead_s")
+        self.least_wh, self.customers = least_in(cells, "wh"), flyable_customers(problem)
 
 
 class Flown(NamedTuple):
