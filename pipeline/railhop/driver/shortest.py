@@ -12,7 +12,7 @@ from railhop.customers.zones import direct_trips
 from railhop.driver.prospects import flies_in_time
 from railhop.route.moves import least_flown
 from railhop.trips.models.model import Model
-from railhop.trips.models.site_records import KeptSites, customer_site_records
+from railhop.trips.models.site_records import customer_site_records
 from railhop.trips.pairing.offers import scan_both_ways
 from railhop.trips.pairing.reach import Reach
 from railhop.trips.pairing.shortest import Demands, shortest_sorties_s
@@ -28,7 +28,7 @@ class ShortestTrips:
         waits_for_parcel = np.isfinite(parcels.due_s) | (self.study.objective != "finish")
         self.demands = Demands(parcels.load_kg, np.where(waits_for_parcel, parcels.ready_s, 0.0), parcels.due_s)
         self.windows_s = trips.windows_s(self.study.horizon_s)
-        self._sites = KeptSites().of if self.study.model == "network" else customer_site_records
+        self._sites = trips.kept_sites.of if self.study.model == "network" else customer_site_records
 
     def of_own_depots(self, *, riding: bool = True) -> Floats:
         """From whichever of the study's depots with drones is quickest; inf for no trip."""
@@ -42,7 +42,7 @@ class ShortestTrips:
         return np.min(each, axis=0)
 
     def from_depot(self, model: Model, points: pd.DataFrame, loadable: Bools) -> tuple[Floats, Floats]:
-        """The shortest trip and the direct one. Every network model given must differ only in its depot."""
+        """The shortest trip and the direct one. A network model may differ from the study's only in its depot."""
         direct_m = model.flights.direct_m(model.depot_xy, self.trips.customer_xy)
         direct_s, in_time_s = np.where(loadable, self._direct_s(direct_m), np.inf)
         last_s, everyone = self.windows_s.max(initial=0.0), np.arange(len(loadable))

@@ -58,7 +58,7 @@ class RoundTrips:
             [model(self.flights, scene.closed, depot, study) for model in MODELS[side]] for depot in self.depots
         ]
         self._scanned: tuple[int, float, list[ModelScan]] | None = None
-        self._kept_sites = KeptSites()
+        self.kept_sites = KeptSites()
 
     @property
     def customer_count(self) -> int:
@@ -190,7 +190,7 @@ class RoundTrips:
 
     def reach(self, model: Model, depot: int, customers: Ints) -> Reach:
         points, is_network = self.points[depot].iloc[customers], model.may_fly_one_way
-        sites = self._kept_sites.of(model, points) if is_network else None
+        sites = self.kept_sites.of(model, points) if is_network else None
         return Reach(model, points, self.parcels.load_kg[customers], sites)
 
     def _retraced(self, depot: int, scan: ModelScan, maker: RideMaker, trips: pd.DataFrame) -> dict[int, list[Half]]:
