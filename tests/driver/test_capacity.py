@@ -1,7 +1,11 @@
 """On the line of tests/towns.py, a tram leaves A every half hour and is at C 10 minutes later."""
 
+from contextlib import nullcontext
+
 import pytest
 
+from railhop.driver import room
+from railhop.scheduler.room import improving
 from tests.driver.brute_force import OBJECTIVES, TinyStudy
 from tests.towns import depot_at, plan_town
 
@@ -27,6 +31,15 @@ def test_drones_that_find_the_roof_full_take_the_next_tram(tmp_path, model, seat
     assert summary["served"] == 3
     assert summary["makespan_s"] == pytest.approx(4560 + 1800 * half_hours, abs=0.1)
     assert summary["most_drones_on_one_vehicle"] == seats
+
+
+@pytest.mark.parametrize(("elapsed_s", "rebuilds"), [(999.0, True), (1000.0, False)])
+def test_past_its_time_limit_a_plan_is_booked_and_not_rebuilt(tmp_path, monkeypatch, elapsed_s, rebuilds):
+    dispatched, dispatch = [], improving.dispatch
+    monkeypatch.setattr(room, "stopwatch", lambda: nullcontext(lambda: elapsed_s))
+    monkeypatch.setattr(improving, "dispatch", lambda *arguments: dispatched.append(dispatch(*arguments)))
+    summary = plan_line(tmp_path, capacity={"vehicle": 1}, search={"time_limit_s": 1000}).summary
+    assert (summary["served"], summary["most_drones_on_one_vehicle"], bool(dispatched)) == (3, 1, rebuilds)
 
 
 def test_drones_share_one_charger_in_turn(tmp_path):
