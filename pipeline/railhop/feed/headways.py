@@ -41,18 +41,26 @@ def clean_headways(
     return windows[usable].reset_index(drop=True), np.setdiff1d(windows["trip"], windows["trip"][usable])
 
 
+def windows_of(first_departure_s: pd.Series, headways: pd.DataFrame) -> pd.DataFrame:
+    """Return the windows of the trips that index `first_departure_s`, timed at the first stop that remains.
+
+    A window times the first stop as published, which may have been skipped since.
+    """
+    windows = headways[headways["trip"].isin(first_departure_s.index)]
+    skipped_s = first_departure_s.loc[windows["trip"]].to_numpy(float) - windows["template_s"]
+    return windows.assign(start_s=windows["start_s"] + skipped_s, end_s=windows["end_s"] + skipped_s)
+
+
 def departures(first_departure_s: pd.Series, headways: pd.DataFrame) -> pd.DataFrame:
     """Return trip, start_s and headway_s (as in `Service.runs`) for each run of a service day.
 
     `first_departure_s` is indexed by the wanted trips.
     """
-    windows = headways[headways["trip"].isin(first_departure_s.index)]
+    windows = windows_of(first_departure_s, headways)
     counts = np.ceil((windows["end_s"] - windows["start_s"]) / windows["headway_s"]).to_numpy(np.int64)
     check_headway_runs(int(counts.sum()))
     window, nth = spread(counts)
-    # A window times the first stop as published, which may have been skipped since.
-    skipped_s = first_departure_s.loc[windows["trip"]].to_numpy(float) - windows["template_s"]
-    each = windows.assign(start_s=windows["start_s"] + skipped_s).iloc[window]
+    each = windows.iloc[window]
     generated = pd.DataFrame({"trip": each["trip"], "start_s": each["start_s"] + nth * each["headway_s"]})
     generated["headway_s"] = each["headway_s"].mask(each["exact"])
     timetabled = first_departure_s.drop(windows["trip"].unique()).astype(float).rename("start_s").reset_index()

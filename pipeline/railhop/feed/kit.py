@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from railhop.core.clock import clock_text
+from railhop.feed.headways import windows_of
+from railhop.feed.runs import gtfs_times
 from railhop.feed.tables import Feed
 from railhop.feed.variants import trip_variants
 
@@ -32,9 +33,7 @@ def as_gtfs_kit(feed: Feed, calls: pd.DataFrame) -> gtfs_kit.Feed:
     stop_id, route_id, trip_id = _ids(stops, "stop_id"), _ids(routes, "route_id"), _ids(trips, "trip_id")
     agency, agencies = pd.MultiIndex.from_frame(routes[["feed", "timezone"]]).factorize()
     points = feed.shape_points[feed.shape_points["shape"].isin(trips["shape"])]
-    headways = feed.headways[feed.headways["trip"].isin(trips.index)]
-    first_departure_s = calls.groupby("trip")["departure_s"].first()
-    skipped_s = headways["trip"].map(first_departure_s) - headways["template_s"]
+    headways = windows_of(calls.groupby("trip")["departure_s"].first(), feed.headways)
     closed = np.where(calls["on_request"], ON_REQUEST, ~calls["boardable"])
     tables = {
         "agency": pd.DataFrame(list(agencies), columns=["agency_name", "agency_timezone"]).assign(
@@ -75,8 +74,8 @@ def as_gtfs_kit(feed: Feed, calls: pd.DataFrame) -> gtfs_kit.Feed:
         "frequencies": pd.DataFrame(
             {
                 "trip_id": headways["trip"].map(trip_id),
-                "start_time": gtfs_times(headways["start_s"] + skipped_s),
-                "end_time": gtfs_times(headways["end_s"] + skipped_s),
+                "start_time": gtfs_times(headways["start_s"]),
+                "end_time": gtfs_times(headways["end_s"]),
                 "headway_secs": headways["headway_s"],
                 "exact_times": headways["exact"].astype(int),
             }
@@ -86,13 +85,6 @@ def as_gtfs_kit(feed: Feed, calls: pd.DataFrame) -> gtfs_kit.Feed:
     }
     typed = {name: _typed(table, DTYPES[name]) for name, table in tables.items() if len(table)}
     return gtfs_kit.Feed(dist_units="km", **typed)
-
-
-def gtfs_times(times_s: pd.Series) -> pd.Series:
-    """Seconds of the service day as GTFS writes them, such as 25:10:00. NaN stays missing."""
-    codes, distinct = pd.factorize(times_s)
-    written = pd.array([clock_text(int(time_s)) for time_s in distinct.tolist()], dtype="str")
-    return pd.Series(written.take(codes, allow_fill=True), index=times_s.index)
 
 
 def _stops(feed: Feed, called_at: np.ndarray) -> pd.DataFrame:

@@ -86,7 +86,7 @@ def runs_in_horizon(
     )
     # Round-the-clock headways of two service days can name the same departure.
     runs = runs.drop_duplicates(["trip", "offset_s"]).sort_values(["departure_s", "trip"], ignore_index=True)
-    return runs[["trip", "offset_s", "service_date", "headway_s"]].assign(run_start=_gtfs_times(runs["start_s"]))
+    return runs[["trip", "offset_s", "service_date", "headway_s"]].assign(run_start=gtfs_times(runs["start_s"]))
 
 
 def _origin(date: dt.date, zone: str) -> float:
@@ -94,7 +94,8 @@ def _origin(date: dt.date, zone: str) -> float:
     return dt.datetime.combine(date, dt.time(12), ZoneInfo(zone)).timestamp() - DAY_S / 2
 
 
-def _gtfs_times(times_s: pd.Series) -> pd.Series:
-    codes, distinct = pd.factorize(times_s.astype(int))
-    written = [clock_text(time_s) for time_s in distinct.tolist()]
-    return pd.Series(pd.array(written, dtype="str").take(codes))
+def gtfs_times(times_s: pd.Series) -> pd.Series:
+    """Seconds of the service day as GTFS writes them, such as 25:10:00. NaN stays missing."""
+    codes, distinct = pd.factorize(times_s)
+    written = pd.array([clock_text(int(time_s)) for time_s in distinct.tolist()], dtype="str")
+    return pd.Series(written.take(codes, allow_fill=True), index=times_s.index)

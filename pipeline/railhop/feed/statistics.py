@@ -5,8 +5,7 @@ import datetime as dt
 import pandas as pd
 
 from railhop.core.units import SECONDS_PER_HOUR
-from railhop.feed.kit import gtfs_times
-from railhop.feed.runs import services_on
+from railhop.feed.runs import gtfs_times, services_on
 from railhop.feed.tables import Feed
 from railhop.feed.variants import trip_variants
 
