@@ -68,7 +68,7 @@ def _around(centres: Floats, radius_m: float) -> shapely.Geometry:
 
 def _read_area(area: Layer, crs: str) -> shapely.Geometry:
     layer = read_layer(Path(area.path), key="customers.area", layer=area.layer, crs=area.crs)
-    shapes = shapely.transform(layer.geometry.dropna().to_numpy(), lambda points: to_plane(crs, points))
+    shapes = shapely.transform(layer.geometry.to_numpy(), lambda points: to_plane(crs, points))
     region = shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
     if not region.area > 0:
         raise SettingError("customers.area", f"{area.path} has no polygon to draw within. Give a polygon layer.")

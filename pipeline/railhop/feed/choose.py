@@ -9,6 +9,8 @@ from railhop.core.errors import SettingError, suggest
 from railhop.feed.repairs import some_of
 from railhop.feed.route_types import RAIL_TYPES
 
+NEIGHBOURS = 500  # of a mistyped id, on each side
+
 
 def choose_routes(routes: pd.DataFrame, names: Sequence[str] | None) -> tuple[np.ndarray, list[str]]:
     """Return the row numbers of the named routes, or of all rail routes, and the guesses that this took."""
@@ -86,11 +88,11 @@ def _unknown_route(name: str, routes: pd.DataFrame, rail: np.ndarray) -> Setting
     )
 
 
-def _alike(typed: str, ids: pd.Series, most: int = 2000) -> list[str]:
+def _alike(typed: str, ids: pd.Series) -> list[str]:
     """Narrow a national feed's ids to those that sort near the typed one, forwards or backwards: difflib is slow."""
     near = []
     for direction in (1, -1):
         ordered = np.sort(ids.str[::direction].to_numpy())
         place = int(np.searchsorted(ordered, typed[::direction]))
-        near += [name[::direction] for name in ordered[max(place - most // 4, 0) : place + most // 4]]
+        near += [name[::direction] for name in ordered[max(place - NEIGHBOURS, 0) : place + NEIGHBOURS]]
     return near

@@ -82,7 +82,7 @@ def _rows(model: type[BaseModel], prefix: str) -> Iterator[str]:
             if hasattr(rule, name)
         ]
         choices = [f"`{choice}`" for choice in getattr(field.annotation, "__args__", ()) if isinstance(choice, str)]
-        meaning = " ".join(meanings.get(key, field.description or "").split())
+        meaning = " ".join(meanings.get(key, "").split())
         yield f"| `{prefix}{key}` | {default} | {', '.join(limits + choices)} | {meaning} |"
         if key in nested and key != "depots":
             yield from _rows(nested[key], f"{prefix}{key}.")

@@ -75,10 +75,8 @@ def as_switch(value: Any) -> bool | None:
     )
 
 
-def _flatten(nested: Any, prefix: str = "") -> Any:
+def _flatten(nested: dict[Any, Any], prefix: str = "") -> dict[str, Any]:
     """Turn {drone: {speed_kmh: x}} into {"drone.speed_kmh": x}."""
-    if not isinstance(nested, dict):
-        return nested
     flat: dict[str, Any] = {}
     for key, value in nested.items():
         flat |= _flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
