@@ -185,6 +185,7 @@ def test_a_study_wins_over_the_defaults_wherever_either_writes_the_key(default, 
         ({"siting": {"layer": "sites.gpkg"}}, {"siting": "sites.gpkg"}),
         ({"covered": {"layer": "tunnels.shp"}}, {"covered": "tunnels.shp"}),
         ({"customers": {"file": "a.xlsx", "sheet": "1.5"}}, {"customers": {"path": "a.xlsx", "layer": "1.5"}}),
+        ({"platforms": "pads.csv.gz"}, {"platforms": {"path": "pads.csv.gz"}}),
         ({"operating_hours": "7:00 - 20:00"}, {"operating_hours": ["07:00", "20:00"]}),
     ],
 )

@@ -10,7 +10,7 @@ from railhop.settings.inputs import PlaceColumns
 from railhop.settings.spelling import as_columns, as_file, as_switch
 
 FILE_SUFFIXES = {
-    *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"),
+    *(".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"),
     *(".json", ".geojson", ".gpkg", ".shp", ".zip", ".kml", ".kmz", ".fgb", ".gml", ".gpx"),
 }
 
