@@ -1,1 +1,1 @@
-"""A user's file -> points, then p(c), s(c), d_r and d_s."""
+"""Orders -> `Located`, and with the route a `Scene`; population."""

@@ -1,1 +1,1 @@
-"""GTFS as published -> clean tables of rail trips."""
+"""GTFS as published -> `Feed` -> a study's `Service`."""

@@ -184,19 +184,19 @@ class _Cleaner:
             self.repairs.add_named("unknown_stop", names, self.trips, self.column("trip")[unknown])
             self.calls = without_loose_ends(self.calls[~unknown])
 
-    def pass_request_stops(self) -> None:
-        """A drone cannot ask a vehicle to stop. At either end of its trip, it stands in any case."""
-        trip = self.column("trip")
-        between = (np.diff(trip, prepend=-1) == 0) & (np.diff(trip, append=-1) == 0)
-        on_request = self.column("on_request") & self.column("boardable") & between
-        self.calls = self.calls.assign(on_request=on_request, boardable=self.column("boardable") & ~on_request)
-
     def drop_instant_trips(self, stops: pd.DataFrame) -> None:
         times = self.calls.groupby("trip")["arrival_s"]
         instant = self.calls[times.transform("max") == times.transform("min")]
         places = stops[["lon", "lat"]].iloc[instant["stop"]].groupby(instant["trip"].to_numpy())
         far = (places.max() - places.min()).max(axis="columns") > MAX_INSTANT_DEGREES
         self.drop_trips("no_duration", np.isin(self.column("trip"), far.index[far]))
+
+    def pass_request_stops(self) -> None:
+        """A drone cannot ask a vehicle to stop. At either end of its trip, it stands in any case."""
+        trip = self.column("trip")
+        between = (np.diff(trip, prepend=-1) == 0) & (np.diff(trip, append=-1) == 0)
+        on_request = self.column("on_request") & self.column("boardable") & between
+        self.calls = self.calls.assign(on_request=on_request, boardable=self.column("boardable") & ~on_request)
 
     def finish(self) -> pd.DataFrame:
         short = np.bincount(self.column("trip"), minlength=len(self.trips)) < 2

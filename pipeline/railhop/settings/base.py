@@ -27,7 +27,7 @@ class OutsideSlice(RuntimeError):
 
 
 class Settings(BaseModel):
-    # Every job imports these models. So only schema.py reads the keys' docstrings, and only `Study` builds a validator.
+    # Every job imports these models. So only schema.py reads the keys' docstrings, and validators wait for first use.
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True, defer_build=True)
 
     if not TYPE_CHECKING:  # to a type checker, this would make every name an attribute

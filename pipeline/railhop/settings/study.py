@@ -80,7 +80,7 @@ class Pruning(Settings):
 
 class Search(Settings):
     seed: int = Field(1, ge=0, lt=2**31)
-    """The same seed gives the same plan."""
+    """The same seed gives the same plan on one machine."""
     iterations: int | None = Field(None, ge=0, le=10**12)
     """The search's budget, for each order if they are online. By default it follows the study's size."""
     time_limit_s: float | None = Field(None, gt=0)
