@@ -4,13 +4,7 @@ import copy
 
 import pytest
 
-from railhop.check import check_results
 from tests.check.worked import DEPOT, STOP, Result, direct_trip, feature, lon_lat, out_by_two_rides, two_trips
-
-
-@pytest.fixture
-def reasons(tmp_path):
-    return lambda result: check_results(result.write(tmp_path))
 
 
 def together(result, other, **capacity):

@@ -2,15 +2,9 @@
 
 import pytest
 
-from railhop.check import check_results
 from railhop.check.verdict import require_flyable
 from railhop.core.errors import InputError
 from tests.check.worked import STOP, Result, feature, lon_lat, two_trips
-
-
-@pytest.fixture
-def reasons(tmp_path):
-    return lambda result: check_results(result.write(tmp_path))
 
 
 def simulated(result, *stranded):

@@ -6,12 +6,6 @@ from railhop.check import check_results
 from railhop.core.errors import InputError
 from tests.check.worked import NEAR, STOP, Result, direct_trip, out_by_two_rides, two_trips
 
-
-@pytest.fixture
-def reasons(tmp_path):
-    return lambda result: check_results(result.write(tmp_path))
-
-
 ZONE_FAULTS = {
     "drone 1, trip 1, leg 1: flies into the no-fly zone 'Prison'.": (500, -800),
     "drone 1, trip 1, leg 1: drops the parcel inside the no-fly zone 'Prison'.": NEAR,

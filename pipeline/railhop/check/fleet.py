@@ -29,7 +29,7 @@ def check_fleet(trips: list[Trip], rules: Rules, clock: Clock) -> Iterator[str]:
     for drone, own_trips in groupby(trips, key=lambda trip: trip.drone):
         depot = depot_of(drone, rules)
         if depot is None:
-            yield f"drone {drone}: the study's drones are numbered 1 to {rules.depots[-1].drones.stop - 1}"
+            yield f"drone {drone}: the study's drones are numbered 1 to {rules.drone_count}"
             continue
         home_s, charge_wh, sequence = 0.0, rules.drone.battery_wh, 0
         for trip in own_trips:

@@ -82,8 +82,7 @@ def _check_flight(trip: Trip, leg: Leg, dockings: int, power_w: float, rules: Ru
 
 def check_joins(trip: Trip, delivery: Leg | None, rules: Rules) -> Iterator[str]:
     """Each leg goes on from the one before. The places where rides start and end are checked with the boarding."""
-    drone = rules.drone
-    drop_wh = drone.power_w * drone.drop_s / SECONDS_PER_HOUR
+    drone, drop_wh = rules.drone, rules.drone.drop_wh
     for before, leg in pairwise(trip.legs):
         drops = before is delivery
         ready_s, left_wh = before.end_s + drops * drone.drop_s, before.end_wh - drops * drop_wh

@@ -46,7 +46,7 @@ class Replay:
         self.summary = read_record(folder / "summary.json")
         format_version = readable_format(self.summary.values, self.summary.place)
         self.clock = Clock(self.summary)
-        self.rules = read_rules(folder, self.summary, format_version)
+        self.rules = read_rules(folder, self.summary)
         self.cover = Cover(folder)
         self.zones = Zones(folder, self.rules)
         self.docking = Docking(folder, self.rules, self.zones)

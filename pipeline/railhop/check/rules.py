@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path, PureWindowsPath
 
 from railhop.check.fields import WAY_OUT, Record, read_features, read_record
-from railhop.check.measure import Point, same_place
+from railhop.check.measure import SECONDS_PER_HOUR, Point, same_place
 from railhop.core.errors import InputError
 
 # What a key means where a config lacks it, as one saved before the key existed does. Other keys default to none.
@@ -55,6 +55,10 @@ class Drone:
     dock_s: float
     payload_w_per_kg: float
 
+    @property
+    def drop_wh(self) -> float:
+        return self.power_w * self.drop_s / SECONDS_PER_HOUR
+
 
 @dataclass(frozen=True)
 class Wind:
@@ -80,7 +84,6 @@ class Depot:
 
 @dataclass(frozen=True)
 class Rules:
-    format_version: int
     simulated: bool  # the result is one day with late vehicles, and no plan
     objective: str
     assumptions: str
@@ -107,12 +110,16 @@ class Rules:
     transfer_m: float
     max_transfers: int | None
 
+    @property
+    def drone_count(self) -> int:
+        return self.depots[-1].drones.stop - 1
+
 
 def is_simulated_day(summary: Record) -> bool:
     return summary.has("simulated_day")
 
 
-def read_rules(folder: Path, summary: Record, format_version: int) -> Rules:
+def read_rules(folder: Path, summary: Record) -> Rules:
     config = read_record(folder / "config.yaml")
     studies = config.record("studies").values
     if len(studies) != 1:
@@ -125,7 +132,6 @@ def read_rules(folder: Path, summary: Record, format_version: int) -> Rules:
     platforms = study.optional("platforms", study.record)
     no_fly = [layer.with_defaults(COVERED_DEFAULTS) for layer in study.optional("no_fly", study.records) or []]
     rules = Rules(
-        format_version=format_version,
         simulated=is_simulated_day(summary),
         objective=study.choice("objective", "finish", "wait", "energy"),
         assumptions=study.choice("assumptions", "paper", "practical"),

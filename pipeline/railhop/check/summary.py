@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from railhop.check.clock import Clock
 from railhop.check.fields import Record
-from railhop.check.measure import ENERGY_WH, PLACE_M, SCALE, SECONDS_PER_HOUR, TIME_S
+from railhop.check.measure import ENERGY_WH, PLACE_M, SCALE, TIME_S
 from railhop.check.plan import Customer, Step, Trip
 from railhop.check.room import Room
 from railhop.check.rules import Capacity, Rules
@@ -24,8 +24,7 @@ def check_summary(
 ) -> Iterator[str]:
     """`served`, `unserved`, `energy_wh` and a plan's `makespan_s` must be there. Others are checked if they are."""
     makespan_s = max((trip.legs[-1].end_s for trip in trips), default=0.0)
-    drop_wh = rules.drone.power_w * rules.drone.drop_s / SECONDS_PER_HOUR
-    used_wh = sum(leg.used_wh for trip in trips for leg in trip.legs) + drop_wh * len(delivering)
+    used_wh = sum(leg.used_wh for trip in trips for leg in trip.legs) + rules.drone.drop_wh * len(delivering)
     waits_s = _waits_s(list(customers.values()))
     checks = [
         _check_counts(summary, delivering, list(customers.values())),
@@ -89,7 +88,7 @@ def _check_settings(summary: Record, rules: Rules) -> Iterator[str]:
     for key, value in (("assumptions", rules.assumptions), ("objective", rules.objective)):
         if summary.has(key) and summary.text(key) != value:
             yield f"{key} is {summary.text(key)}, but config.yaml has {value}"
-    fleet, sizing = rules.depots[-1].drones.stop - 1, summary.optional("fleet_sizing", summary.record)
+    fleet, sizing = rules.drone_count, summary.optional("fleet_sizing", summary.record)
     if summary.has("fleet") and summary.count("fleet") != fleet:
         yield f"fleet is {summary.count('fleet')}, but the depots have {fleet}"
     if sizing and sizing.has("drones") and sizing.count("drones") != fleet:
@@ -161,7 +160,7 @@ def _check_totals(summary: Record, trips: list[Trip], used_wh: float) -> Iterato
 def _check_drones(summary: Record, trips: list[Trip], rules: Rules, makespan_s: float) -> Iterator[str]:
     if not summary.has("drones"):
         return
-    entries, fleet = summary.records("drones"), rules.depots[-1].drones.stop - 1
+    entries, fleet = summary.records("drones"), rules.drone_count
     if len(entries) != fleet:
         yield f"drones lists {len(entries)}, but config.yaml has {fleet}"
         return
