@@ -13,6 +13,7 @@ from pyproj import Transformer
 from railhop.core.table import Bools, Floats
 
 EARTH_RADIUS_M = 6_371_000.0
+LONGEST_EDGE_DEG = 0.005  # a longer edge of a user's layer would bend away from its course when projected
 
 
 def plane_around(lon: ArrayLike, lat: ArrayLike) -> str:

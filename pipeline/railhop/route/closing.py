@@ -12,6 +12,7 @@ from railhop.core.plane import ground_m, to_plane
 from railhop.core.table import Bools, Ints
 from railhop.route.access import Access, depot_stop, find_access
 from railhop.route.closed import ClosedRoutes
+from railhop.route.depots import depot_key
 from railhop.route.links import Track
 from railhop.route.moves import MoveGraph, Moves, changes_between, least_flown, links_of
 from railhop.route.rarity import Traffic, calling_routes, count_traffic, rank_rarity, route_runs
@@ -148,7 +149,7 @@ def refuse_far_depots(timetable: Timetable, track: Track, depots: Sequence[Depot
                 else f"Check its lon and lat: the stop '{stop.stop_name}' is at lon {stop.lon:.4f}, lat {stop.lat:.4f}."
             )
             raise SettingError(
-                "depot" if len(depots) == 1 and depot.id == "depot" else f"depots.{number}",
+                depot_key(depots, number),
                 f"it is {distance_m / 1000:,.0f} km from the nearest track, and may be at most"
                 f" {FARTHEST_DEPOT_M // 1000} km. {way_out}",
             )

@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 from railhop.core.errors import SettingError
-from railhop.core.plane import scale, to_plane
+from railhop.core.plane import LONGEST_EDGE_DEG, scale, to_plane
 from railhop.feed.route_types import RAIL_TYPES
 from railhop.files.layers import read_layer
 from railhop.route.cover_tags import ALL, Modes, is_building, modes_by_tags, modes_of_layer
@@ -21,7 +21,6 @@ from railhop.route.timetable import Timetable
 if TYPE_CHECKING:
     from railhop.settings.inputs import Covered
 
-LONGEST_EDGE_DEG = 0.005  # a longer edge would bend away from the layer's when projected
 WIDEST_ROOF_M = 1000.0  # a wider closed line without tags is a ring line's tunnel
 NEAR_TRACK_M = 1000.0  # wide, so that the map shows a tunnel that misses the feed's track
 FARTHEST_STRAY_M = 400.0

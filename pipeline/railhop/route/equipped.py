@@ -12,7 +12,7 @@ from railhop.core.errors import SettingError, suggest
 from railhop.core.plane import ground_m, to_plane
 from railhop.core.table import Bools
 from railhop.feed.repairs import some_of
-from railhop.route.stations import PLATFORM_SUFFIX
+from railhop.route.stations import station_name
 from railhop.route.timetable import STATION_M, Timetable
 from railhop.settings.room import Platforms
 
@@ -34,7 +34,7 @@ def _named(stops: pd.DataFrame, names: Sequence[str]) -> Bools:
         (str, stops["stop_id"]),
         (str, stops["parent_station"]),
         (_folded, stops["stop_name"].map(_folded)),
-        (_folded, stops["stop_name"].map(lambda name: _folded(PLATFORM_SUFFIX.sub("", name.casefold().strip())))),
+        (_folded, stops["stop_name"].map(lambda name: _folded(station_name(name)))),
     ]
     chosen, unknown = np.zeros(len(stops), dtype=bool), []
     for name in names:

@@ -12,6 +12,7 @@ from railhop.core.errors import SettingError
 from railhop.core.plane import scale, to_plane
 from railhop.core.table import Floats
 from railhop.feed.repairs import some_of
+from railhop.route.depots import depot_key
 from railhop.route.links import Track
 from railhop.route.timetable import Timetable
 from railhop.settings.study import Depot, Study
@@ -84,7 +85,7 @@ def refuse_depots_in_zones(zones: gpd.GeoDataFrame, depots: Sequence[Depot], crs
         holding = avoided_zones_at(zones, to_plane(crs, [depot.lon, depot.lat]))
         if len(holding):
             raise SettingError(
-                "depot" if len(depots) == 1 and depot.id == "depot" else f"depots.{number}",
+                depot_key(depots, number),
                 f"it lies in the no-fly zone {zone_names(holding)} of {some_of(holding['source'])}, so no drone can"
                 " take off. Move it or, if the operator may fly there, give `no_fly` the key"
                 f" `permitted: {holding['zone_id'].unique().tolist()}`.",

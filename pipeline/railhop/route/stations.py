@@ -25,7 +25,7 @@ def number_stations(stops: pd.DataFrame) -> np.ndarray:
     # Some feeds call at the parent itself, so a stop without a parent heads its own family.
     parents = stops["parent_station"].where(stops["parent_station"] != "", stops["stop_id"])
     family = stops.groupby([stops["feed"], parents], sort=False).ngroup().to_numpy()
-    names = np.array([_station_name(name) for name in stops["stop_name"].str.normalize("NFKC")])
+    names = np.array([station_name(name) for name in stops["stop_name"].str.normalize("NFKC")])
     related = (family[one] == family[other]) | ((names[one] == names[other]) & (names[one] != ""))
     joined = related & (ground_m(xy[one], xy[other]) <= STATION_M)
 
@@ -40,7 +40,8 @@ def number_stations(stops: pd.DataFrame) -> np.ndarray:
     return np.unique(lowest, return_inverse=True)[1]
 
 
-def _station_name(platform_name: str) -> str:
+def station_name(platform_name: str) -> str:
+    """For comparing: without case, spaces, and the platform's number or direction."""
     return "".join(PLATFORM_SUFFIX.sub("", platform_name.casefold().strip()).split())
 
 

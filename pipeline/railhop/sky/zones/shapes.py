@@ -4,12 +4,11 @@ import numpy as np
 import shapely
 from pyproj import Geod
 
-from railhop.core.plane import scale, to_lon_lat, to_plane
+from railhop.core.plane import LONGEST_EDGE_DEG, scale, to_lon_lat, to_plane
 from railhop.core.table import Bools, Floats
 
 MARGIN_M = 1000  # a cut lies this far outside the surroundings, so no flight within reach gets to it
-LONGEST_EDGE_DEG = 0.005  # a longer edge would bend away from the file's when projected
-LONGEST_EDGE_M = 500  # and so would this, in the results
+LONGEST_EDGE_M = 500  # a longer edge would bend in the results, which are in longitude and latitude
 SHORTEST_DEGREE_M = 110_500
 CIRCLE_EXCESS_M = 0.5  # how far a circle's polygon may stand outside it
 ARC_STEPS = 16  # for each quarter turn of a buffer's corner; GEOS may make one step half as long again
