@@ -90,7 +90,7 @@ def passing_sites(track: Track, in_use: Bools, owner_xy: Floats, *, boarding: bo
 
     # Where a line's only track nearby ends or begins, the drone still needs a way on or off.
     stranded = ~np.isin(owner, owner[proper]) & (fraction == far_end)
-    sites = sites.assign(gap_m=gap_m, fraction=np.where(stranded, abs(far_end - SLIVER), fraction))
+    sites = sites.assign(fraction=np.where(stranded, abs(far_end - SLIVER), fraction))
     return sites.iloc[np.append(np.flatnonzero(proper), np.flatnonzero(stranded))]
 
 

@@ -24,10 +24,6 @@ class Drift(NamedTuple):
     north: float
     convergence_per_m: float  # radians by which the meridians turn for each metre east of the plane's centre
 
-    @property
-    def strength(self) -> float:
-        return math.hypot(self.east, self.north)
-
     def reversed(self) -> "Drift":
         """The wind in which each flight takes as long as its reverse does in this one."""
         return Drift(-self.east, -self.north, self.convergence_per_m)
