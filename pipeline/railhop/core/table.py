@@ -1,4 +1,4 @@
-"""The table of round trips: plain arrays, the one seam between geography and scheduling."""
+"""The table of round trips: plain arrays, a seam between geography and scheduling."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

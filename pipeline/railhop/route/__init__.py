@@ -1,1 +1,1 @@
-"""Clean tables -> metric tracks, stops along them, the closed route and vehicle positions."""
+"""A service -> its timetable in metres, the open track, and each depot's closed route."""

@@ -28,7 +28,8 @@ class Track:
     links: gpd.GeoDataFrame
     # link, piece (an unbroken open stretch), x0, y0, x1, y1, f0, f1 (fractions), clear_from. Open track only, in order.
     segments: pd.DataFrame
-    stops: pd.DataFrame  # x, y, station, covered (for every mode that calls), closed (that, or in a no-fly zone)
+    # x, y, station, covered (for every mode that calls), closed (that, or in a no-fly zone). The driver adds equipped.
+    stops: pd.DataFrame
     blocks: pd.DataFrame  # from_hop, to_hop: a vehicle runs on from one trip as another
     cover: gpd.GeoDataFrame  # modes, geometry
     no_fly: gpd.GeoDataFrame  # the study's zones, as `build_track` was given them

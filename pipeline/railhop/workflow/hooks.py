@@ -1,4 +1,4 @@
-"""What the Snakefile does around the jobs. All that railhop asks of Snakemake's own objects goes through here."""
+"""What the Snakefile does around the jobs. With `display.py`, it holds what leans on Snakemake's insides."""
 
 import gc
 import logging
