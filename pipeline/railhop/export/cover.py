@@ -1,21 +1,14 @@
-"""covered.geojson, and the warnings about cover."""
+"""The warnings about cover that has no effect, and about depots too far from open track."""
 
 import numpy as np
 import shapely
 
 from railhop.core.plane import ground_m
 from railhop.customers.scene import Scene
-from railhop.export.files import Layer, shapes_in_degrees
 from railhop.route.cover import cover_of_mode, route_modes
 from railhop.route.links import CLEARANCE_M
 from railhop.route.nearest import nearest_of
 from railhop.settings.study import Study
-
-
-def cover_layer(scene: Scene) -> Layer:
-    cover = scene.track.cover
-    layer = {"part": np.arange(1, len(cover) + 1), "modes": cover["modes"]}
-    return layer, shapes_in_degrees(scene.timetable.crs, cover.geometry.to_numpy())
 
 
 def idle_cover_warnings(scene: Scene, study: Study) -> list[str]:

@@ -1,4 +1,4 @@
-"""The layers that stand still: customers, track, stops, depots and zones."""
+"""The layers that stand still: customers, track, stops, depots, cover and zones."""
 
 import numpy as np
 import pandas as pd
@@ -147,6 +147,12 @@ def depot_layer(scene: Scene, study: Study) -> Layer:
         "d_0_m": depots["d_0_m"],
     }
     return rounded(layer), shapely.points(points_of(depots, "lon", "lat"))
+
+
+def cover_layer(scene: Scene) -> Layer:
+    cover = scene.track.cover
+    layer = {"part": np.arange(1, len(cover) + 1), "modes": cover["modes"]}
+    return layer, shapes_in_degrees(scene.timetable.crs, cover.geometry.to_numpy())
 
 
 def zone_layer(scene: Scene) -> Layer:

@@ -11,10 +11,9 @@ from railhop.core.columns import Columns, columns_of
 from railhop.core.schedule import Schedule
 from railhop.customers.scene import Scene
 from railhop.driver.availability import availability_of
-from railhop.export.cover import cover_layer
 from railhop.export.files import Layer, rounded, write_geojson, write_json, write_table
 from railhop.export.lateness import write_lateness
-from railhop.export.places import customer_layer, depot_layer, route_layer, stop_layer, zone_layer
+from railhop.export.places import cover_layer, customer_layer, depot_layer, route_layer, stop_layer, zone_layer
 from railhop.export.ridden import ridden_timetable
 from railhop.export.summary import background, plan_figures
 from railhop.export.timeline import MOMENTS, WHO, Timeline

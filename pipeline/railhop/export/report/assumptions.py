@@ -1,9 +1,7 @@
-"""What the plan takes for granted, and how near it is to the best."""
+"""What the plan takes for granted."""
 
-from railhop.export.report.blocks import Part, sentences
-from railhop.export.report.objectives import OBJECTIVES
 from railhop.export.report.results import Results
-from railhop.export.report.words import duration, listed, number
+from railhop.export.report.words import duration, listed
 from railhop.feed.inexact import ESTIMATED_TIMES, NO_TIMETABLE
 
 
@@ -80,32 +78,3 @@ def _timetables(feed_report: str, margin: str) -> tuple[str, str]:
             f" estimated times, and drones meet them with {margin}.",
         )
     return "Exact timetables.", f"In the plan, vehicles run exactly as published, and drones meet them with {margin}."
-
-
-def quality(results: Results) -> Part | None:
-    summary, objective = results.summary, results.study.objective
-    if not summary["served"]:
-        return None
-    bound, gap = (summary["lower_bound_s"], summary["gap"])
-    if objective != "finish":
-        bound, gap = summary["objective_bound"], summary["objective_gap"]
-    if summary["optimal"]:
-        how_good = "This plan is proven to be the best of those made from the trips considered."
-    elif bound is None:
-        how_good = "This plan is not proven to be the best, and it is not known how far off it may be."
-    else:
-        least = {
-            "finish": f"finish in under {duration(bound)}",
-            "wait": f"have an average wait under {duration(bound)}",
-            "energy": f"use under {number(bound / 1000)} kWh",
-        }[objective]
-        how_good = (
-            "This plan is not proven to be the best. No plan that delivers as many from the trips considered can"
-            f" {least}, so at most {gap:.1%} could be saved."
-        )
-    pruned = (
-        "Of the trips to one customer that leave at about the same time and use about the same energy, only the best"
-        " was considered. A slightly better plan may lie among the others."
-    )
-    aim = f"The aim is to deliver the most parcels, and then to {OBJECTIVES[objective].aim}."
-    return Part("quality", "How good the plan is", [sentences(aim, how_good, pruned * summary["table_pruned"])])

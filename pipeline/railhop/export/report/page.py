@@ -10,11 +10,12 @@ from markupsafe import Markup, escape
 
 from railhop.export import palette
 from railhop.export.report import costs, explored, limits, needs, timelines, verdict, words
-from railhop.export.report.assumptions import assumptions, quality
+from railhop.export.report.assumptions import assumptions
 from railhop.export.report.blocks import Drawing, Part, Points
 from railhop.export.report.data import data
 from railhop.export.report.map import plan_map, reach_map
 from railhop.export.report.options import options, ways_of_riding
+from railhop.export.report.quality import quality
 from railhop.export.report.reliability import reliability
 from railhop.export.report.results import Results, read_results
 from railhop.export.report.settings import settings as settings_in_force
