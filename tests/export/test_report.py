@@ -125,6 +125,23 @@ def test_a_plan_of_several_days_or_nights_says_so_first(results):
     )
 
 
+def test_days_and_nights_are_counted_for_a_summary_that_lacks_them(results):
+    def as_format_1(summary):
+        del summary["days"], summary["parcels_per_day"], summary["night_deliveries"]
+        summary["makespan_s"] = 3.5 * 86_400
+
+    def one_at_night(layer):
+        layer["features"][0]["properties"]["delivery"] = "2026-06-10T23:00:00"
+
+    edit_json(results / "summary.json", as_format_1)
+    edit_json(results / "customers.geojson", one_at_night)
+    # Both parcels arrive within the three whole days.
+    assert text(page_of(results), "answer").startswith(
+        "This is not one working day: the plan takes 4 days and delivers 1 of its 2 parcels between 22:00 and 06:00,"
+        " at 0.667 parcels a day."
+    )
+
+
 def test_the_title_is_the_users_and_stays_text(results):
     page = page_of(results, Report(title="<u>A & B</u>"))
     assert "<h1>&lt;u&gt;A &amp; B&lt;/u&gt;</h1>" in page and "<u>" not in page

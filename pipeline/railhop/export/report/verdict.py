@@ -3,9 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-import pandas as pd
-
-from railhop.core.units import SECONDS_PER_DAY
+from railhop.export.days import NIGHT, Days, count_days
 from railhop.export.report.assumptions import taken_for_granted
 from railhop.export.report.blocks import Facts
 from railhop.export.report.objectives import OBJECTIVES
@@ -159,15 +157,12 @@ def _plan_needs(results: Results) -> str:
 def beyond_one_day(results: Results) -> str:
     """Said before all else. It is worked out here for format 1, whose summary lacks these figures."""
     summary, served = results.summary, results.summary["served"]
-    delivered = results.customers.dropna(subset="delivery_s")
-    days = summary.get("days", max(math.ceil(summary["makespan_s"] / SECONDS_PER_DAY), 1))
-    whole_days = max(days - 1, 1)
-    in_whole_days = (delivered["delivery_s"] <= whole_days * SECONDS_PER_DAY).sum()
-    per_day = summary.get("parcels_per_day", in_whole_days / whole_days or served / days)
-    clock = pd.Series([time[11:] for time in delivered["delivery"]], dtype=str)
-    at_night = summary.get("night_deliveries", int(((clock > "22:00:00") | (clock < "06:00:00")).sum()))
+    if "days" in summary:
+        days, per_day, at_night = (summary[key] for key in Days._fields)
+    else:
+        days, per_day, at_night = count_days(results.customers.dropna(subset="delivery_s"), summary["makespan_s"])
     faults = [f"takes {days} days"] * (days > 1)
-    faults += [f"delivers {at_night:,} of its {counted(served, 'parcel')} between 22:00 and 06:00"] * (at_night > 0)
+    faults += [f"delivers {at_night:,} of its {counted(served, 'parcel')} between {listed(NIGHT)}"] * (at_night > 0)
     if not faults:
         return ""
     rate = number(round(per_day, 1) if per_day >= 1 else per_day)
