@@ -240,5 +240,5 @@ class StudyResult:
         from railhop.export.qgis.fields import FIELDS, customer_fields
         from railhop.export.qgis.results import read_result_layer
 
-        fields = customer_fields(self.summary, self._saved_settings()) if name == "customers" else FIELDS.get(name, {})
+        fields = customer_fields(self.summary, self._saved_settings()) if name == "customers" else FIELDS[name]
         return read_result_layer(self._files / f"{name}.geojson", fields).rename_geometry("geometry")

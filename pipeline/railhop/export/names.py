@@ -1,4 +1,4 @@
-"""The names of a study's result files. Light to import, since the workflow's rules are made from them."""
+"""The names of and in a study's result files. Light to import, since the workflow's rules are made from them."""
 
 _LAYERS = ("schedule", "events", "customers", "route", "stops", "depot", "covered", "no_fly")
 # What `export_results` writes. The summary comes last, so where it is, the rest is too.
@@ -27,3 +27,5 @@ MADE_FROM_THEM = (
 )
 MADE_FROM_THEIR_SETTINGS = ("sweep.csv", "sweep.png", "siting.csv", "siting.geojson", "siting.qml")
 EVERY_FILE = (*RESULT_FILES.values(), *MADE_FROM_THEM, *MADE_FROM_THEIR_SETTINGS)  # that railhop writes for a study
+
+RUN_KEY = ["feed", "trip_id", "service_date", "run_start"]  # what ties a ride to its run in timetable.json

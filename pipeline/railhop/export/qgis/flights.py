@@ -36,6 +36,6 @@ def _air_m(lon_lat: Floats, wind: Wind | None, speed_kmh: float) -> Floats:
     xy = to_plane(crs, lon_lat)
     if wind is None:
         return ground_m(xy[:-1], xy[1:])
-    from railhop.sky.wind import drift_on, straight_air_m  # numba is slow to import
+    from railhop.sky.wind import drift_on, straight_air_m  # only a study with wind needs its kernels
 
     return straight_air_m(drift_on(crs, wind.speed_kmh / speed_kmh, wind.from_deg), xy[:-1], xy[1:])

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from railhop.core.table import Floats, Ints
-
-RUN_KEY = ["feed", "trip_id", "service_date", "run_start"]
+from railhop.export.names import RUN_KEY
 
 
 class Vehicles:

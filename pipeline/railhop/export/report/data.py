@@ -9,7 +9,6 @@ from railhop.settings.sources import paths_named
 
 MEANINGS = {
     "id": "the parcel's name",
-    "customer_id": "the parcel's name",
     "lon": "longitude",
     "lat": "latitude",
     "weight_kg": "weight",

@@ -26,7 +26,7 @@ def sweep(results: Results) -> Part | None:
     varied = [key for key in keys if not key.endswith("seed")] or keys
     said = f"The study was planned {len(table):,} times, with other values for {listed(map(_label, keys))}."
     blocks: list[Block] = [Text(said)]
-    if len(planned) and varied:
+    if len(planned):
         if planned["served"].nunique() == 1:
             blocks.append(Text(f"Each plan delivers {counted(int(planned['served'].iloc[0]), 'parcel')}."))
         blocks.append(Plots([each for key in varied for each in _plots(results, planned, key, varied)]))
@@ -40,7 +40,7 @@ def sweep(results: Results) -> Part | None:
 
 
 def swept_keys(table: pd.DataFrame) -> list[str]:
-    """The columns that tell the rows apart. The saved config does not hold the sweep."""
+    """The columns that tell the rows apart. The config that the workflow saves does not hold the sweep."""
     before = list(table.columns[: table.columns.get_loc("served")])
     keys = [key for key in before if key not in FIGURES_OR_SETTINGS]
     for key in FIGURES_OR_SETTINGS:

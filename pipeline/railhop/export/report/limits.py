@@ -61,7 +61,6 @@ def unserved(results: Results) -> Part | None:
 
 def reach(results: Results) -> Part | None:
     areas = {area["area"]: area for area in results.areas if area["area"] in AREAS}
-    bands = [area for area in results.areas if area["area"] == "delivery_time"]
     said = sentences(_zones(results, areas))
     blocks: list[Block] = [said] if said.text else []
     if areas:
@@ -74,9 +73,7 @@ def reach(results: Results) -> Part | None:
 
         rows = [row(label, areas[name]) for name, label in AREAS.items() if name in areas]
         timed = [
-            row(f"Up to {duration(60 * band['minutes'])} from take-off to door", band)
-            for band in bands
-            if band["minutes"]
+            row(f"Up to {duration(60 * band['minutes'])} from take-off to door", band) for band in results.time_bands
         ]
         edge_m = max(area["tolerance_m"] or 0 for area in areas.values())
         about = f"For a parcel of no weight. The edges are drawn to within {distance(edge_m)}."
@@ -87,7 +84,7 @@ def reach(results: Results) -> Part | None:
 def _zones(results: Results, areas: dict[str, dict[str, Any]]) -> str:
     if not results.study.no_fly:
         return ""
-    avoided = results.zones[results.zones["avoided"].astype(bool)]
+    avoided = results.avoided_zones
     if avoided.empty:
         return "No zone that the drones must avoid touches this study."
     said = [f"Flights keep out of {counted(len(avoided), 'no-fly zone')}."]

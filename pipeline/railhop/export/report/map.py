@@ -37,8 +37,7 @@ def plan_map(results: Results) -> dict[str, Any]:
     frame = _first_view(results, leg_shapes, track)
     shown = customers.iloc[evenly(len(customers), MOST_MAP_CUSTOMERS)]
     trackside = results.trackside_waits[["p_d_lon", "p_d_lat"]].to_numpy()
-    bands = [area for area in results.areas if area["area"] == "delivery_time" and area["minutes"]]
-    bands.sort(key=lambda band: band["minutes"])
+    bands = sorted(results.time_bands, key=lambda band: band["minutes"])
     played = playback(results, frame)
     return {
         **_base(results, frame),
@@ -83,7 +82,7 @@ def reach_map(results: Results) -> dict[str, Any] | None:
 
 
 def _base(results: Results, frame: Frame) -> dict[str, Any]:
-    avoided = results.zones[results.zones["avoided"].astype(bool)]
+    avoided = results.avoided_zones
     places = frame.place(lon_lat_of(results.depots))
     return {
         "frame": frame,

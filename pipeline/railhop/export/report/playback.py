@@ -1,6 +1,5 @@
 """The plan's first day as numbers that the map plays: where each drone and each ridden vehicle is, and when."""
 
-import datetime as dt
 from itertools import pairwise
 from typing import Any
 
@@ -9,7 +8,7 @@ import shapely
 
 from railhop.core.units import SECONDS_PER_DAY
 from railhop.export import palette
-from railhop.export.report.frame import Frame, shapes_of
+from railhop.export.report.frame import Frame, lon_lat_of, shapes_of
 from railhop.export.report.lines import line_colours
 from railhop.export.report.results import Results
 from railhop.export.report.thinning import MOST_PLAYED_TRIPS, evenly
@@ -33,7 +32,7 @@ def playback(results: Results, frame: Frame) -> dict[str, Any] | None:
     is_ride = legs["run"].notna().to_numpy()
     ridden, position = np.unique(legs["run"][is_ride].to_numpy(dtype=int), return_inverse=True)
     flights, runs = iter(_paths(frame, shapes_of(legs["geometry"][~is_ride]))), iter(position.tolist())
-    doors = frame.place(np.array([point["coordinates"][:2] for point in played["geometry"]])).round().astype(int)
+    doors = frame.place(lon_lat_of(played)).round().astype(int)
     by_trip: dict[tuple[int, int], list[Any]] = {
         (trip.drone, trip.sequence): [[round(trip.delivery_s), *door]]
         for trip, door in zip(played.itertuples(), doors.tolist(), strict=True)
@@ -42,11 +41,9 @@ def playback(results: Results, frame: Frame) -> dict[str, Any] | None:
         by_trip[leg.drone, leg.sequence].append(
             [round(leg.start_s), round(leg.end_s), next(runs if rides else flights)]
         )
-    summary = results.summary
-    offset = dt.timezone(dt.timedelta(seconds=summary["start_utc_offset_s"]))
     return {
-        "start_ms": 1000 * dt.datetime.fromisoformat(summary["start"]).replace(tzinfo=offset).timestamp(),
-        "timezone": summary["timezone"],
+        "start_ms": 1000 * results.start.timestamp(),
+        "timezone": results.summary["timezone"],
         "from_s": int(from_s),
         "to_s": int(np.ceil(played["return_s"].max())),
         "whole": len(played) == len(trips),

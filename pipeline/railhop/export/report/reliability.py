@@ -7,7 +7,7 @@ import pandas as pd
 
 from railhop.export import palette
 from railhop.export.report.blocks import Block, Part, Plot, Plots, Table, Text, long_table, note, sentences
-from railhop.export.report.connections import boardings
+from railhop.export.report.connections import BETWEEN_STOPS, boardings
 from railhop.export.report.objectives import time_at_stake
 from railhop.export.report.plots import COLOURS, Line, Mark, in_time_unit, plot
 from railhop.export.report.results import Results
@@ -32,7 +32,7 @@ def reliability(results: Results) -> list[Part | None]:
         return [Part("lateness", "", [Text("No trip of this plan rides, so late vehicles cannot upset it.")])]
     if not results.reliability:
         return [_slack(results)]
-    return [_days(results, results.reliability), _delays(results, results.reliability), _misses(results)]
+    return [part(results, results.reliability) for part in (_days, _delays, _misses)]
 
 
 def _slack(results: Results) -> Part:
@@ -163,17 +163,17 @@ def _served(plans: pd.DataFrame, results: Results) -> str:
     return "" if (plans["served"] == results.summary["served"]).all() else f", {' to '.join(counts)} parcels"
 
 
-def _misses(results: Results) -> Part | None:
+def _misses(results: Results, found: dict[str, Any]) -> Part | None:
     stops = results.missed[(results.missed["kind"] == "stop") & (results.missed["missed_a_day"] > 0)]
-    if stops.empty or not results.reliability:
+    if stops.empty:
         return None
-    by_name = stops.groupby(stops["stop_name"].fillna("Between stops"))
+    by_name = stops.groupby(stops["stop_name"].fillna(BETWEEN_STOPS))
     worst = by_name[["boardings", "missed_a_day"]].sum().join(by_name["slack_s"].min())
     rows = [
         [name, number(count), duration(slack_s), fine_percent(missed / count)]
         for name, count, missed, slack_s in worst.sort_values("missed_a_day", ascending=False).itertuples()
     ]
-    causes = results.reliability["missed_by_cause"]
+    causes = found["missed_by_cause"]
     total = sum(causes.values()) or 1
     why = listed(f"{CAUSES.get(cause, cause)} ({percent(share / total)})" for cause, share in causes.items())
     table = long_table(["Stop", "Boardings", "Least to spare", "Missed"], rows, len(rows), "missed.geojson")

@@ -1,5 +1,6 @@
 """Read what the report needs from a study's results, of either format."""
 
+import datetime as dt
 import json
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,17 +12,17 @@ import yaml
 
 from railhop.core.errors import InputError
 from railhop.core.formats import readable_format
+from railhop.export.names import RUN_KEY
 from railhop.settings.study import Study
 
 SPAN = ["drone", "sequence", "start_s", "end_s", "energy_start_wh", "energy_end_wh"]
-RUN_KEY = ["feed", "trip_id", "service_date", "run_start"]
 CUSTOMER = ["customer_id", "status", "reason", "scheme", "drone", "sequence", "d_d_m", "weight_kg"]
-MOMENTS = ["delivery", "ready_s", "departure_s", "delivery_s", "return_s"]
+MOMENTS = ["delivery", "departure_s", "delivery_s", "return_s"]
 ROUTE = ["feed", "route_id", "route_short_name", "route_long_name", "route_color"]
-AREA = ["area", "label", "km2", "minutes", "tolerance_m", "population", "population_share"]
-MISS = ["kind", "stop_name", "boardings", "missed_a_day", "missed_share", "slack_s"]
+AREA = ["area", "km2", "minutes", "tolerance_m", "population", "population_share"]
+MISS = ["kind", "stop_name", "boardings", "missed_a_day", "slack_s"]
 CANDIDATE = ["rank", "candidate", "reached", "reached_by_flight", "mean_round_trip_s"]
-CHOSEN = ["chosen", "order", "gain", "reached_together", "mean_round_trip_together_s"]
+CHOSEN = ["order", "gain", "reached_together", "mean_round_trip_together_s"]
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,21 @@ class Results:
         """Planning for `reliability` may have raised the study's."""
         return float(self.summary.get("margin_s", self.study.margin_s))
 
+    @property
+    def start(self) -> dt.datetime:
+        """With its UTC offset."""
+        offset = dt.timezone(dt.timedelta(seconds=self.summary["start_utc_offset_s"]))
+        return dt.datetime.fromisoformat(self.summary["start"]).replace(tzinfo=offset)
+
+    @property
+    def avoided_zones(self) -> pd.DataFrame:
+        return self.zones[self.zones["avoided"].astype(bool)]
+
+    @property
+    def time_bands(self) -> list[dict[str, Any]]:
+        """The areas of delivery time that have an upper limit."""
+        return [area for area in self.areas if area["area"] == "delivery_time" and area["minutes"]]
+
     @cached_property
     def rides(self) -> pd.DataFrame:
         """The legs that ride, each with its `run` as a position in the timetable."""
@@ -84,16 +100,13 @@ class Results:
 
     @cached_property
     def trackside_waits(self) -> pd.DataFrame:
-        """The depots whose drones wait beside the track for `margin_s`, with `waits` and `wait_s`."""
+        """The depots whose drones wait beside the track for `margin_s`."""
         waits = self.events[(self.events["kind"] == "wait") & self.events["stop_id"].isna()]
         # A wait that follows a ride is one aboard a vehicle, between two of its runs.
         aboard = pd.MultiIndex.from_frame(waits[["drone", "start_s"]]).isin(
             list(zip(self.rides["drone"], self.rides["end_s"], strict=True))
         )
-        seconds = (waits["end_s"] - waits["start_s"])[~aboard].groupby(waits["depot"])
-        depots = self.depots
-        depots = depots.assign(waits=depots["depot"].map(seconds.size()), wait_s=depots["depot"].map(seconds.sum()))
-        return depots[depots["waits"] > 0]
+        return self.depots[self.depots["depot"].isin(waits["depot"][~aboard])]
 
 
 def read_results(folder: Path) -> Results:
@@ -120,7 +133,7 @@ def read_results(folder: Path) -> Results:
         events=_layer(folder / "events.geojson", [*SPAN, "kind", "depot", "stop_id"]),
         route=_layer(folder / "route.geojson", ROUTE),
         stops=_layer(folder / "stops.geojson", ["stop_name", "station", "waits", "wait_s", "boardings"]),
-        depots=_layer(folder / "depot.geojson", ["depot", "drones", "p_d_lon", "p_d_lat", "d_0_m"]),
+        depots=_layer(folder / "depot.geojson", ["depot", "p_d_lon", "p_d_lat", "d_0_m"]),
         covered=_layer(folder / "covered.geojson", []),
         zones=_layer(folder / "no_fly.geojson", ["zone_id", "name", "avoided", "scheduled"], optional=True),
         areas=_features(folder / "areas.geojson", AREA, optional=True),

@@ -35,17 +35,16 @@ class Chart(NamedTuple):
 def time_axis(results: Results) -> list[Tick]:
     """Round times on the local clock, which may change during the plan."""
     summary = results.summary
-    makespan_s, start = summary["makespan_s"], dt.datetime.fromisoformat(summary["start"])
+    makespan_s, start = summary["makespan_s"], results.start
     if not makespan_s:
         return []
-    started = start.replace(tzinfo=dt.timezone(dt.timedelta(seconds=summary["start_utc_offset_s"])))
     minutes = next((step for step in TICK_MINUTES if makespan_s / 60 / step < MOST_TICKS), TICK_MINUTES[-1])
     midnight, first = dt.datetime.combine(start, dt.time()), math.ceil((start.hour * 60 + start.minute) / minutes)
     ticks: list[Tick] = []
     day = start.date() if summary["finish"][:10] == summary["start"][:10] else None
     for count in range(first, first + MOST_TICKS + 1):
         time = midnight + dt.timedelta(minutes=count * minutes)
-        share = (time.replace(tzinfo=ZoneInfo(summary["timezone"])) - started).total_seconds() / makespan_s
+        share = (time.replace(tzinfo=ZoneInfo(summary["timezone"])) - start).total_seconds() / makespan_s
         if 0 <= share <= 1:
             if ticks and share <= ticks[-1].share:  # the hour that the clocks skip
                 ticks.pop()
