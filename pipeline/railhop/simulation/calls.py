@@ -23,6 +23,7 @@ class Calls(NamedTuple):
     arrival_s: Floats
     departure_s: Floats
     spare_s: Floats  # the most delay that a vehicle can make up on its way to this call
+    pattern_call: Ints  # its row of the timetable's `pattern_calls`
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ def list_calls(timetable: Timetable, until_s: float) -> Calls:
     run, place = spread(counts)
     arrival_s, departure_s = (times_s[first_call[run] + place] + offset_s[run] for times_s in (arrival_s, departure_s))
 
-    along_m = timetable.pattern_calls["along_m"].to_numpy()[first_of_pattern[pattern[run]] + place]
+    pattern_call = first_of_pattern[pattern[run]] + place
+    along_m = timetable.pattern_calls["along_m"].to_numpy()[pattern_call]
     top_m_per_s = top_speeds_m_per_s(timetable.routes["route_type"])[trips["route"].to_numpy()[trip]]
     hop_s = arrival_s - np.roll(departure_s, 1)
     quickest_s = np.maximum(QUICKEST_SHARE * hop_s, (along_m - np.roll(along_m, 1)) / top_m_per_s[run])
@@ -56,4 +58,5 @@ def list_calls(timetable: Timetable, until_s: float) -> Calls:
         arrival_s=arrival_s,
         departure_s=departure_s,
         spare_s=np.where(place > 0, np.maximum(hop_s - quickest_s, 0.0), 0.0),
+        pattern_call=pattern_call,
     )

@@ -13,12 +13,11 @@ from railhop.simulation.calls import Day
 from railhop.simulation.draw import DelayDraw
 from railhop.simulation.fit import Fit
 from railhop.simulation.flying.guide import Habits
-from railhop.simulation.flying.itinerary import Stay
+from railhop.simulation.flying.itinerary import NEAR, Stay
 from railhop.simulation.flying.records import Cause, Outcome, Planned
 from railhop.simulation.flying.replay import Replay
 from railhop.simulation.intervals import Estimate, share_of
 from railhop.trips.round_trips import RoundTrips
-from railhop.trips.steps import MATCH
 
 GRACE_S = 600.0  # a parcel without a `due` time is on time within this long of the plan's
 PATIENCE_S = 600.0  # under `known_ways`
@@ -78,16 +77,15 @@ def replay_days(replay: Replay, days: Iterable[Day]) -> Days:
     schedule = replay.schedule
     planned_s = schedule.delivery_s.reindex(schedule.trips.index).to_numpy(dtype=float)
     due_s = replay.trips.parcels.due_s[schedule.trips["customer"].to_numpy(dtype=int)]
-    due_s = np.where(np.isfinite(due_s), due_s, planned_s + GRACE_S) + 10 * MATCH
-    riding = [sortie for sortie in replay.sorties if sortie.runs]
+    due_s = np.where(np.isfinite(due_s), due_s, planned_s + GRACE_S) + NEAR
     rows, on_time_days = [], np.zeros(len(planned_s))
     missed: Counter[tuple[int, int, Cause]] = Counter()
     for day in days:
         outcomes = replay.fly(day)
         failures = [
             (sortie.trip, *_first_failure(sortie, outcomes[sortie.trip]))
-            for sortie in riding
-            if not sortie.runs <= outcomes[sortie.trip].runs
+            for sortie in replay.riding
+            if outcomes[sortie.trip].misses_a_vehicle(sortie)
         ]
         missed.update(failures)
         delivery_s = np.array([outcome.delivery_s for outcome in outcomes])
@@ -105,7 +103,7 @@ def replay_days(replay: Replay, days: Iterable[Day]) -> Days:
                 "late_s": float((delivery_s - planned_s)[delivered].sum() / max(delivered.sum(), 1)),
             }
         )
-    return Days(pd.DataFrame(rows), on_time_days / len(rows), missed, len(riding))
+    return Days(pd.DataFrame(rows), on_time_days / len(rows), missed, len(replay.riding))
 
 
 def _first_failure(planned: Planned, outcome: Outcome) -> tuple[int, Cause]:

@@ -15,6 +15,10 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
+    def described(self, name: str) -> dict[str, float | list[float]]:
+        value, *interval = (round(share, 6) for share in self)
+        return {name: value, f"{name}_interval": interval}
+
 
 def share_of(counts: Ints, trials_a_day: int) -> Estimate:
     """Wilson's interval, on as many independent trials as would give the spread between the days."""

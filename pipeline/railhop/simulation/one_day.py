@@ -48,7 +48,7 @@ def record_day(replay: Replay, day: Day, number: int) -> FlownDay:
             charges += [(len(rows), *span) for span in flown.charges]
             row = max(trip.row, 0) if any(step.kind == "ride" for step in flown.steps) else DIRECT
             times_s, used_wh = (flown.departure_s, flown.end_s), flown.energy_start_wh - flown.energy_end_wh
-            fate = not planned.runs <= outcome.runs, not flown.is_home
+            fate = outcome.misses_a_vehicle(planned), not flown.is_home
             rows.append((trip.customer, trip.drone, trip.depot, row, *times_s, flown.energy_start_wh, used_wh, *fate))
     reason = plan.outcomes["reason"].to_numpy(dtype=object, copy=True)
     reason[plan.trips["customer"].to_numpy(dtype=int)[[outcome.delivery_s == np.inf for outcome in outcomes]]] = (
@@ -66,7 +66,7 @@ def record_day(replay: Replay, day: Day, number: int) -> FlownDay:
         limits=None,
     )
     first, ridden = replay.calls.first, set().union(*(outcome.runs for outcome in outcomes))
-    missed = sum(not planned.runs <= outcome.runs for planned, outcome in zip(replay.sorties, outcomes, strict=True))
+    missed = sum(outcome.misses_a_vehicle(planned) for planned, outcome in zip(replay.sorties, outcomes, strict=True))
     return FlownDay(number, missed, schedule, {run: day.delay_s[first[run] : first[run + 1]] for run in ridden})
 
 

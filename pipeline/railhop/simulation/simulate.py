@@ -35,8 +35,8 @@ def simulate(trips: RoundTrips, schedule: Schedule, fit: Fit) -> Simulated:
     }
     report: dict[str, Any] = {"days": settings.days, "seed": settings.seed}
     report |= {"parcels": parcels, "riding_trips": days.riding_trips}
-    for name, (value, *interval) in estimates.items():
-        report |= {name: round(value, 6), f"{name}_interval": [round(end, 6) for end in interval]}
+    for name, estimate in estimates.items():
+        report |= estimate.described(name)
     failures = failure_table(replay, days)
     report |= {
         "missed_by_cause": _shares_by_cause(days),

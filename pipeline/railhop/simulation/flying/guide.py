@@ -13,14 +13,14 @@ import numpy as np
 from railhop.core.ledger import Ledger
 from railhop.core.units import SECONDS_PER_HOUR
 from railhop.simulation.calls import Day
-from railhop.simulation.flying.itinerary import Itineraries, Itinerary, Stay
+from railhop.simulation.flying.itinerary import NEAR, Itineraries, Itinerary, Stay
 from railhop.simulation.flying.knowledge import Forecast, expected_s
 from railhop.simulation.flying.records import Planned
 from railhop.simulation.flying.room import Charging, Room
 from railhop.trips.resources import Resources
 from railhop.trips.round_trips import RoundTrips
 from railhop.trips.router import Routed, Router, Weights
-from railhop.trips.steps import MATCH, Place, lay_out
+from railhop.trips.steps import Place, lay_out
 
 SOONEST_HOME = Weights(tolerance=10.0, tolerance_wh=1.0)
 SOONEST_DELIVERY = SOONEST_HOME._replace(delivery_s=1.0)
@@ -119,7 +119,7 @@ class Guide:
                 time_s += item.end_s - item.start_s
                 delivery_s = time_s if item.kind == "drop" else delivery_s
             else:
-                ready_s = max(time_s + item.is_change * transfer_s, now_s + 10 * MATCH)
+                ready_s = max(time_s + item.is_change * transfer_s, now_s + NEAR)
                 comes_s = expected_s(calls, day, item.run, item.on, now_s)
                 if comes_s < ready_s:
                     found = self._next_vehicle(item, day, now_s, ready_s, min(ready_s + patience_s, latest_s))

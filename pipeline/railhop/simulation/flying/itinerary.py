@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railhop.core.arrays import group_starts, spread
+from railhop.core.arrays import spread
 from railhop.core.table import Floats
 from railhop.simulation.calls import Calls
 from railhop.trips.models.flights import least_hop_s
 from railhop.trips.round_trips import RoundTrips
 from railhop.trips.steps import MATCH, Place, Step
+
+NEAR = 10 * MATCH  # seconds or watt-hours that rounding may add up to over a day
 
 
 class Spot(NamedTuple):
@@ -61,10 +63,7 @@ Itinerary = list[Step | Stay]  # its steps are flights and the drop: the waits f
 class Itineraries:
     def __init__(self, trips: RoundTrips, calls: Calls) -> None:
         timetable, track = trips.scene.timetable, trips.scene.track
-        pattern = timetable.trips["pattern"].to_numpy()[timetable.runs["trip"].to_numpy()]
-        first_of_pattern = group_starts(timetable.pattern_calls["pattern"], len(timetable.patterns))
-        self.calls, (self.run_of_call, place) = calls, spread(np.diff(calls.first))
-        pattern_call = first_of_pattern[pattern[self.run_of_call]] + place
+        self.calls, self.run_of_call, pattern_call = calls, spread(np.diff(calls.first))[0], calls.pattern_call
         link = np.full(len(timetable.pattern_calls), -1)
         link[track.hops["call"]] = track.hops["link"]
         self.link = link[pattern_call]  # of the hop from each call; -1 at a run's last

@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from railhop.simulation.flying.guide import Guide
-from railhop.simulation.flying.itinerary import Itinerary, Stay, Stretch
+from railhop.simulation.flying.itinerary import NEAR, Itinerary, Stay, Stretch
 from railhop.simulation.flying.knowledge import cancellation_known_s, expected_s
 from railhop.simulation.flying.records import Cause, Flown, Outcome, Planned
 from railhop.simulation.flying.room import Charging, Holder, Room
@@ -19,7 +19,6 @@ from railhop.trips.steps import MATCH, Place, Step
 Result = TypeVar("Result")
 Timed = Generator[float, None, Result]
 
-NEAR = 10 * MATCH  # seconds or watt-hours that rounding may add up to over a day
 HOPE_S = 60.0  # a drone still sets off for a vehicle that it expects to miss by no more than this
 MOST_TAKE_OFFS = 3  # with one parcel
 
@@ -47,7 +46,7 @@ class Pilot:
                     break
                 charges = self.room.unplug(self.guide.depot, charging.spans, self.now_s)
                 self.charge_wh = charging.wh_at(self.now_s)
-                flown = Flown(planned.trip, self.now_s, self.charge_wh, charges)
+                flown = Flown(self.now_s, self.charge_wh, charges)
                 outcome.flown.append(flown)
                 self.steps, self.changing_s = flown.steps, 0.0
                 flown.is_home = yield from self._follow(itinerary, planned, outcome)

@@ -29,7 +29,6 @@ class Planned(NamedTuple):
 class Flown:
     """From one take-off on. A drone that brings its parcel back may take off with it again."""
 
-    trip: int
     departure_s: float
     energy_start_wh: float
     charges: Spans
@@ -51,6 +50,9 @@ class Outcome:
 
     def set_back(self, cause: Cause, stay: Stay | None) -> None:
         self.setback = self.setback or (cause, stay)
+
+    def misses_a_vehicle(self, planned: Planned) -> bool:
+        return not planned.runs <= self.runs
 
     @property
     def is_stranded(self) -> bool:

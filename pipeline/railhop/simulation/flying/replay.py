@@ -36,6 +36,7 @@ class Replay:
         self.resources = Resources(timetable, len(trips.depots), study.capacity)
         self.guides = [Guide(trips, depot, until_s, self.resources, self.itineraries, habits) for depot in trips.depots]
         self.sorties = self._planned()
+        self.riding = [sortie for sortie in self.sorties if sortie.runs]
         self.depot_of_trip: list[int] = schedule.trips["depot"].tolist()
         self._by_drone = [
             [self.sorties[row] for row in rows] for rows in schedule.trips.groupby("drone").indices.values()

@@ -16,7 +16,7 @@ from railhop.core.table import Floats
 from railhop.core.units import SECONDS_PER_HOUR
 from railhop.settings.drone import Drone
 from railhop.simulation.calls import Calls, Day
-from railhop.simulation.flying.itinerary import Spot
+from railhop.simulation.flying.itinerary import NEAR, Spot
 from railhop.simulation.flying.knowledge import OVERDUE_S, expected_s
 from railhop.trips.resources import Resources
 from railhop.trips.steps import MATCH
@@ -48,7 +48,7 @@ class Charging(NamedTuple):
         for start_s, end_s in self.spans:
             if short_s > 0:
                 time_s, short_s = min(start_s + short_s, end_s), short_s - (end_s - start_s)
-        return time_s if short_s <= 10 * MATCH else np.inf
+        return time_s if short_s <= NEAR else np.inf
 
     def curve(self, from_s: float) -> tuple[Floats, Floats]:
         """As the router takes it."""

@@ -26,8 +26,8 @@ MAX_SNAPSHOT_BYTES = 200_000_000
 IMMINENT_S = 90.0
 # A feed lists cancellations all day and other runs only as they drive, so a short record overstates their share.
 LEAST_SPAN_FOR_CANCELLED_S = 6 * 3600
-COLUMNS = ("trip_id", "route", "date", "start_time", "stop_id", "sequence", "time_s", "delay_s", "cancelled", "seen_s")
-CALL = ["trip_id", "route", "date", "start_time", "stop_id", "sequence"]
+CALL = ("trip_id", "route", "date", "start_time", "stop_id", "sequence")
+COLUMNS = (*CALL, "time_s", "delay_s", "cancelled", "seen_s")
 Trip, Update = gtfs_realtime.TripDescriptor, gtfs_realtime.TripUpdate.StopTimeUpdate
 
 

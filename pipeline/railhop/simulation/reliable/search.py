@@ -13,7 +13,7 @@ from railhop.simulation.days import Simulator
 from railhop.simulation.fit import Fit
 from railhop.simulation.reliable.risks import Risks
 from railhop.simulation.reliable.sized import sized_under_slack, with_drones_to_spare
-from railhop.simulation.reliable.slack import STEP_S, Slack
+from railhop.simulation.reliable.slack import STEP_S, Slack, stepped
 from railhop.simulation.reliable.trial import Trial, try_plan
 from railhop.simulation.reliable.way_home import SafePlanner, last_chances
 from railhop.trips.round_trips import RoundTrips
@@ -40,12 +40,12 @@ def plan_reliably(trips: RoundTrips, fit: Fit) -> Schedule:
     by_risk: list[Trial] = []
     if not first.passes:
         risks = Risks(simulator, safe)
-        early_s = max(_stepped(risks.early_s(FIRST_BOARDINGS_PART * allowed)), study.margin_s)
+        early_s = max(stepped(risks.early_s(FIRST_BOARDINGS_PART * allowed)), study.margin_s)
 
         def where_the_risk_is(onward_s: float) -> Slack:
             margin_s = min(early_s, onward_s)
             hold_s = 0.0 if study.capacity.stop is None else onward_s
-            return Slack(margin_s, onward_s, _stepped(DEPOT_FACTOR * onward_s - margin_s), hold_s)
+            return Slack(margin_s, onward_s, stepped(DEPOT_FACTOR * onward_s - margin_s), hold_s)
 
         with progress_bar("plans for reliability") as progress:
 
@@ -56,7 +56,7 @@ def plan_reliably(trips: RoundTrips, fit: Fit) -> Schedule:
                 return replace(trial, passes=False, missed=first.missed) if gave_up_riding else trial
 
             start_s = risks.change_s(allowed / MISSES_PER_RISK)
-            coarse_s = _stepped(risks.decay_s / 5)  # the second search is the likelier to be chosen, and is finer
+            coarse_s = stepped(risks.decay_s / 5)  # the second search is the likelier to be chosen, and is finer
             _search(Slack.single, trial_of, singles, start_s, coarse_s, study.margin_s, risks, allowed)
             # Full stops can drive a single margin far past what lateness alone needs.
             start_s = ONWARD_PART * min(_best(singles).slack.onward_margin_s, 1.2 * start_s)
@@ -103,10 +103,10 @@ def _search(
         passing_s = min((trial.slack.onward_margin_s for trial in trials if trial.passes), default=np.inf)
         failing = (trial.slack.onward_margin_s for trial in trials if not trial.passes)
         low_s = max((at_s + step_s for at_s in failing if at_s < passing_s), default=least_s)
-        high_s = min(passing_s - step_s, max(_stepped(risks.widest_s) + STEP_S, least_s))
+        high_s = min(passing_s - step_s, max(stepped(risks.widest_s) + STEP_S, least_s))
         if low_s > high_s:
             return
-        trials.append(trial := trial_of(slack_of(float(np.clip(_stepped(margin_s), low_s, high_s)))))
+        trials.append(trial := trial_of(slack_of(float(np.clip(stepped(margin_s), low_s, high_s)))))
         if trial.passes and trial.missed.value > NEAR_ENOUGH * allowed:
             return
         margin_s, share = trial.slack.onward_margin_s, max(trial.missed.value, AIM * allowed / 4)
@@ -125,7 +125,3 @@ def _best(trials: list[Trial]) -> Trial:
     least_missed = min(trial.missed.high for trial in trials)
     good = [trial for trial in trials if trial.passes] or [t for t in trials if t.missed.value <= least_missed]
     return min(good, key=lambda trial: trial.rank)
-
-
-def _stepped(seconds: float) -> float:
-    return float(STEP_S * np.ceil(seconds / STEP_S))

@@ -20,6 +20,10 @@ from railhop.trips.steps import Half
 STEP_S = 10.0  # slack is chosen in multiples of this
 
 
+def stepped(seconds: float) -> float:
+    return float(STEP_S * np.ceil(seconds / STEP_S))
+
+
 class Slack(NamedTuple):
     margin_s: float  # before every boarding, which is all that a trip's first gets
     onward_margin_s: float  # before a trip's later boardings, where the vehicle before may be late too

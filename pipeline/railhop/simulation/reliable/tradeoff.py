@@ -11,7 +11,7 @@ from railhop.settings.study import Study
 from railhop.simulation.days import Simulator
 from railhop.simulation.fit import Fit
 from railhop.simulation.reliable.risks import Risks
-from railhop.simulation.reliable.slack import Slack, SlackTrips
+from railhop.simulation.reliable.slack import Slack, SlackTrips, stepped
 from railhop.trips.round_trips import RoundTrips
 
 FLEET_FACTORS = (1.0, 1.5)
@@ -25,7 +25,7 @@ def trade_off(trips: RoundTrips, schedule: Schedule, fit: Fit) -> pd.DataFrame:
     simulator = Simulator(trips, fit)
     simulator.settings = simulator.settings.model_copy(update={"rerouting": "known_ways"})
     risks = Risks(simulator, schedule)
-    margins_s = sorted({10 * math.ceil(risks.change_s(share) / 10) for share in RISKS_OF_A_CHANGE})
+    margins_s = sorted({int(stepped(risks.change_s(share))) for share in RISKS_OF_A_CHANGE})
     quick = {"iterations": 0 if study.capacity.is_limited else MOVES_A_PARCEL * len(schedule.trips)}
     effort = {
         "search": study.search.model_copy(update=quick),

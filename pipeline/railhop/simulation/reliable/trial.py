@@ -34,15 +34,14 @@ class Trial:
         return -len(self.schedule.trips), self.cost
 
     def described(self) -> dict[str, Any]:
-        value, *interval = (round(share, 6) for share in self.missed)
-        tried = {"days": self.days, "missed_vehicle_share": value, "missed_vehicle_share_interval": interval}
+        tried = {"days": self.days, **self.missed.described("missed_vehicle_share")}
         return self.slack._asdict() | self.figures | tried | {"passes": self.passes}
 
 
 def try_plan(simulator: Simulator, slack: Slack, schedule: Schedule, allowed: float) -> Trial:
     """A plan passes if it misses less than `allowed` by so much that 200 fresh days will show that too."""
     replay = simulator.replay(schedule, slack.onward_margin_s)
-    riding = sum(bool(sortie.runs) for sortie in replay.sorties)
+    riding = len(replay.riding)
     most_days = int(np.clip(MISSES_WANTED / (allowed * max(riding, 1)), USUAL_DAYS, MOST_DAYS))
     counts = np.zeros(0, dtype=np.int64)
     while True:
