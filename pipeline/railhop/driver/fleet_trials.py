@@ -9,13 +9,12 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from railhop.core.schedule import TRIP_TYPES, Schedule
+from railhop.core.schedule import Schedule
 from railhop.core.table import Bools, Floats, TripTable
 from railhop.driver.capacity import table_is_whole, with_relaxed_bounds
-from railhop.driver.planning import battery_of, longer_table_s, plan_study
+from railhop.driver.planning import battery_of, longer_table_s, plan_study, solve_table, trips_of
 from railhop.driver.prospects import prospects_of
 from railhop.driver.room import Room
-from railhop.scheduler import solve
 from railhop.scheduler.problem import Problem, make_problem
 from railhop.trips.round_trips import RoundTrips
 
@@ -102,20 +101,16 @@ class Trials:
         study, parcels = self.study, int(self.chosen.sum())
         searches = study.orders == "known" and (effort == "rough" or (effort == "quick" and parcels <= SMALL_STUDY))
         moves = min(MOVES_PER_PARCEL * parcels, MOST_MOVES) if searches else 0
-        plan = solve(
+        plan = solve_table(
+            self.trips,
             self.table,
-            self.battery,
+            self.until_s,
             solver="greedy" if study.solver == "greedy" else "search",
-            objective=study.objective,
             drones=fleet,
-            horizon_s=self.until_s,
-            windows_s=self.trips.windows_s(self.until_s) if study.operating_hours else None,
-            orders=study.orders,
-            seed=study.search.seed,
             iterations=moves if study.search.iterations is None else min(moves, study.search.iterations),
             bound=False,
         )
-        flown, delivery_s = pd.DataFrame({name: getattr(plan, name) for name in TRIP_TYPES}), plan.delivery_s
+        flown, delivery_s = trips_of(plan), plan.delivery_s
         assert delivery_s is not None
         if effort == "quick" and study.capacity.is_limited:
             search = study.search.model_copy(update={"iterations": 0})

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -57,7 +58,7 @@ def plan_study(
         del table
         table = trips.table(until_s)
 
-    flown = pd.DataFrame({name: getattr(plan, name) for name in TRIP_TYPES})
+    flown = trips_of(plan)
     halves = trips.halves(flown, until_s)
     schedule = Schedule(
         trips=flown,
@@ -82,19 +83,34 @@ def longer_table_s(study: Study, until_s: float, served: int, wanted: int) -> fl
     return min(math.ceil(growth * until_s / SECONDS_PER_DAY) * SECONDS_PER_DAY, study.horizon_s)
 
 
+def solve_table(trips: RoundTrips, table: TripTable, until_s: float, **how: Any) -> Plan:
+    """`solve` under the study's rules. `how` has the solver, the fleet and the effort."""
+    study = trips.study
+    return solve(
+        table,
+        battery_of(study),
+        objective=study.objective,
+        horizon_s=until_s,
+        windows_s=trips.windows_s(until_s) if study.operating_hours else None,
+        orders=study.orders,
+        seed=study.search.seed,
+        **how,
+    )
+
+
+def trips_of(plan: Plan) -> pd.DataFrame:
+    return pd.DataFrame({name: getattr(plan, name) for name in TRIP_TYPES})
+
+
 def _solve(trips: RoundTrips, table: TripTable, chosen: Bools, until_s: float, solver: str, *, bound: bool) -> Plan:
     study = trips.study
     with progress_bar(f"solver {solver}") as progress:
-        return solve(
+        return solve_table(
+            trips,
             table.only(chosen),
-            battery_of(study),
+            until_s,
             solver=solver,
-            objective=study.objective,
             drones=study.fleet,
-            horizon_s=until_s,
-            windows_s=trips.windows_s(until_s) if study.operating_hours else None,
-            orders=study.orders,
-            seed=study.search.seed,
             iterations=study.search.iterations,
             time_limit_s=study.search.time_limit_s,
             bound=bound,

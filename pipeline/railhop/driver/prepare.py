@@ -1,4 +1,4 @@
-"""The steps from a study's settings to its scene. The workflow runs each as a rule; `prepare_scene` runs them all.
+"""The steps from a study's settings to its scene. The workflow's rules share them out; `prepare_scene` runs them all.
 
 Every rule is a new process, so each step imports only what it uses.
 """

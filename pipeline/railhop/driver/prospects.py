@@ -15,6 +15,12 @@ def _least_of_each(table: TripTable, by_row: Floats) -> Floats:
     return least.reshape(table.direct_s.shape)
 
 
+def closing_s(windows_s: Floats, time_s: Floats) -> Floats:
+    """When the last window closes that has opened by each time; -inf before the first."""
+    opens_s, closes_s = windows_s.T
+    return np.append(-np.inf, closes_s)[np.searchsorted(opens_s, time_s, "right")]
+
+
 def flies_in_time(windows_s: Floats, direct_s: Floats, lead_s: Floats, ready_s: Floats, due_s: Floats) -> Bools:
     """Whether a direct trip fits into some window of the hours, and meets its deadline."""
     flies = np.zeros(direct_s.shape, dtype=bool)
@@ -31,9 +37,8 @@ def _flies_direct(table: TripTable, windows_s: Floats) -> Bools:
 
 def shortest_trips_s(table: TripTable, windows_s: Floats) -> Floats:
     """[depot, customer]: the shortest trip that lies within the hours and meets its deadline; inf if there is none."""
-    opens_s, closes_s = windows_s.T
     away_s = table.return_s - table.departure_s
-    away_s[table.return_s > np.append(-np.inf, closes_s)[np.searchsorted(opens_s, table.departure_s, "right")]] = np.inf
+    away_s[table.return_s > closing_s(windows_s, table.departure_s)] = np.inf
     flies = _flies_direct(table, windows_s)
     return np.minimum(_least_of_each(table, away_s), np.where(flies, table.direct_s, np.inf))
 

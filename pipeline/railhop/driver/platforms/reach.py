@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 from railhop.core.arrays import group_starts
 from railhop.core.kernels import allocating_kernel
 from railhop.core.table import Bools, Floats, Ints
+from railhop.driver.prospects import closing_s
 from railhop.route.links import Track
 from railhop.route.moves import links_of
 from railhop.route.sites import stop_sites, within_reach
@@ -139,9 +140,7 @@ def _rides_s(trips: RoundTrips, model: Model, stops: Ints) -> tuple[Floats, Floa
     """The quickest ride within the hours from each of the stops: to the start of each link, and to change at a stop."""
     track, windows_s = model.track, trips.windows_s(trips.study.horizon_s)
     rides = list_connections(model.timetable, track, model.moves.rides, windows_s.max(initial=0.0))
-    in_hours = (
-        rides.start_s <= np.append(-np.inf, windows_s[:, 1])[np.searchsorted(windows_s[:, 0], rides.start_s, "right")]
-    )
+    in_hours = rides.start_s <= closing_s(windows_s, rides.start_s)
     hop_s = np.full(len(track.hops), np.inf)
     np.minimum.at(hop_s, rides.hop[in_hours], (rides.end_s - rides.start_s)[in_hours])
     hops = track.hops.join(track.links[["from_stop", "to_stop", "can_board", "can_leave", "clear_from"]], on="link")
