@@ -1,1 +1,1 @@
-"""Questions that take more than one plan: areas, comparisons, sweeps and depot sites."""
+"""Questions beyond one plan: areas, comparisons, sweeps, depot sites, costs, overflight and the paper's figures."""

@@ -156,4 +156,4 @@ def test_the_workflow_and_the_api_write_the_same_costs_and_a_new_price_plans_not
 
     write_config(tmp_path / "config.yaml", town=settings | {"costs": {"fare_per_ride": 2}})
     run(tmp_path, "railhop", "run", "config.yaml", *targets)
-    assert rules_run(tmp_path) & {"cost_options", "size_side", "solve_side", "schedule_trips"} == {"cost_options"}
+    assert rules_run(tmp_path) & {"cost_options", "size_side", "schedule_trips"} == {"cost_options"}

@@ -54,10 +54,3 @@ class Orders:
         times = pd.DataFrame({"ready_s": self.ready_s[parcel], "by_s": by_s[parcel]}).clip(lower=opens_s, axis=0)
         daily = times.groupby(day).agg({"ready_s": "max", "by_s": "min"})
         return float((daily["ready_s"] - daily["by_s"]).clip(lower=0).sum())
-
-
-def on_duty(start_s: Floats, end_s: Floats) -> tuple[Ints, Floats]:
-    """How many shifts run in each stretch between their starts and ends, and each stretch's length."""
-    moments_s = np.unique(np.concatenate([start_s, end_s]))
-    started, ended = (np.searchsorted(np.sort(times_s), moments_s[:-1], side="right") for times_s in (start_s, end_s))
-    return started - ended, np.diff(moments_s)

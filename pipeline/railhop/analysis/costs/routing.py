@@ -1,6 +1,6 @@
 """Route vans over straight lines times a detour factor, with PyVRP's iterated local search.
 
-A parcel goes on the first day that a van could deliver it, from the nearest depot that may send it then. So each day
+A parcel goes on the first day that a van could deliver it, from the nearest depot that may send it. So each day
 of each depot is a routing problem of its own, with release times, deadlines and reloading.
 """
 

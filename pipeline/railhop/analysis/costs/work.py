@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from railhop.analysis.costs.orders import Orders, on_duty
+from railhop.analysis.costs.orders import Orders
 from railhop.analysis.costs.routing import VanPlan, VanRules
 from railhop.core.table import Bools, Floats, Ints
 from railhop.core.units import SECONDS_PER_HOUR
@@ -30,7 +30,7 @@ class DroneWork:
         trips, stops = timeline.schedule.trips, timeline.boarded_stops()
         day = orders.day_of(trips["departure_s"].to_numpy())
         shifts = trips.groupby(["drone", day]).agg({"departure_s": "min", "return_s": "max"})
-        count, stretch_s = on_duty(*shifts.to_numpy(dtype=float).T)
+        count, stretch_s = _on_duty(*shifts.to_numpy(dtype=float).T)
         spread_s = orders.spread_s(trips["customer"].to_numpy(), day, orders.ready_s)
         return cls(
             parcels=len(trips),
@@ -58,7 +58,7 @@ class DroneWork:
         )
         ways = []
         for drones in {math.ceil(self.drones * factor), math.ceil(self.drones * max(factor, 1))}:
-            growth = drones / self.drones if drones else 1
+            growth = drones / self.drones
             count = np.ceil(np.round(self.on_duty * growth, 6)).astype(np.int64)
             ways.append(replace(flown, drones=drones, on_duty=count, stretch_s=self.stretch_s * factor / growth))
         return ways
@@ -150,3 +150,10 @@ class Work:
     def at_volume(self, factor: float) -> list["Work"]:
         driven = replace(self, vans=self.vans.at_volume(factor))
         return [replace(driven, drones=way) for way in self.drones.at_volume(factor)] if self.drones else [driven]
+
+
+def _on_duty(start_s: Floats, end_s: Floats) -> tuple[Ints, Floats]:
+    """How many shifts run in each stretch between their starts and ends, and each stretch's length."""
+    moments_s = np.unique(np.concatenate([start_s, end_s]))
+    started, ended = (np.searchsorted(np.sort(times_s), moments_s[:-1], side="right") for times_s in (start_s, end_s))
+    return started - ended, np.diff(moments_s)
