@@ -1,4 +1,5 @@
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from railhop.settings.config import parse_study
 from railhop.simulation.failures import list_boardings
 from railhop.simulation.flying.guide import Habits
 from railhop.simulation.flying.replay import Replay
+from railhop.simulation.reliable import sized
 from railhop.simulation.reliable.slack import Slack, SlackTrips
 from railhop.trips.round_trips import RoundTrips
 from tests.simulation.towns import CROSSING, NO_DELAY, crossing_tables
@@ -143,3 +145,24 @@ def test_sweep_has_the_lateness_of_each_point(tmp_path):
 def test_faulty_settings_get_a_plain_message(tmp_path, keys, message):
     with pytest.raises(InputError, match=message):
         parse_study(busy_town(tmp_path, **keys))
+
+
+@pytest.mark.parametrize(("objective", "has_bound"), [("finish", True), ("wait", False)])
+def test_a_plan_with_slack_keeps_the_plain_bound_only_if_the_table_has_every_trip(tmp_path, objective, has_bound):
+    """Under `wait` the network's table tries only some moments for flying out, and slack may lead to others."""
+    settings = busy_town(tmp_path, reliability=0.9, objective=objective, pruning=False, delays=DELAYS | {"days": 20})
+    summary = railhop.plan(settings | {"drones": 12, "horizon_days": 0.2}).summary
+    assert summary["model"] == "network" and summary["margin_s"] > 0
+    assert (summary["objective_bound"] is not None) == has_bound
+
+
+@pytest.mark.parametrize(("stop", "hold_s"), [(None, 0), (2, 10)])
+def test_slack_that_grows_for_a_smaller_fleet_holds_a_stop_only_if_its_room_is_limited(monkeypatch, stop, hold_s):
+    def try_plan(simulator, slack, schedule, allowed):
+        return SimpleNamespace(slack=slack, passes=slack.margin_s > 40)
+
+    monkeypatch.setattr(sized, "try_plan", try_plan)
+    trips = SimpleNamespace(study=SimpleNamespace(capacity=SimpleNamespace(stop=stop)))
+    planner, found = SimpleNamespace(trips=trips, plan=lambda slack, bound: None), SimpleNamespace(passes=True)
+    found.slack = Slack.single(40)
+    assert sized.sized_under_slack(planner, None, found, 0.1).slack == Slack(60, 60, 10, hold_s)

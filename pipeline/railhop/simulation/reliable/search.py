@@ -7,6 +7,7 @@ import numpy as np
 
 from railhop.core.progress import progress_bar
 from railhop.core.schedule import Schedule
+from railhop.driver.capacity import table_is_whole
 from railhop.driver.figures import plan_figures
 from railhop.driver.planning import plan_study
 from railhop.simulation.days import Simulator
@@ -79,10 +80,9 @@ def plan_reliably(trips: RoundTrips, fit: Fit) -> Schedule:
     }
     if chosen.schedule is plain:
         return replace(plain, reliability=found)
-    # Slack only takes trips away, so the bounds of the plan without it hold for as many parcels, unless pruned.
+    # Slack only takes trips away, so the bounds of the plan without it hold for as many parcels, on a whole table.
     as_many = len(chosen.schedule.trips) == len(plain.trips) and chosen.schedule.settings == plain.settings
-    is_pruned = study.model == "network" and study.pruning.time_step_s > 0
-    bounds = (plain.lower_bound_s, plain.objective_bound) if as_many and not is_pruned else (None, None)
+    bounds = (plain.lower_bound_s, plain.objective_bound) if as_many and table_is_whole(trips) else (None, None)
     schedule = replace(chosen.schedule, optimal=False, lower_bound_s=bounds[0], objective_bound=bounds[1])
     settings = (schedule.settings or {}) | {"margin_s": chosen.slack.margin_s}
     return replace(schedule, settings=settings, reliability=found)

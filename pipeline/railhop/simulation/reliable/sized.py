@@ -35,4 +35,5 @@ def sized_under_slack(planner: SafePlanner, simulator: Simulator, found: Trial, 
         if trial.passes or not found.passes:
             break
         slack = Slack(*(STEP_S * (SLACK_GROWTH * seconds // STEP_S + 1) for seconds in slack))
+        slack = slack._replace(hold_s=0.0) if planner.trips.study.capacity.stop is None else slack
     return trial
