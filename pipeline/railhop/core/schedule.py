@@ -8,13 +8,14 @@ import pandas as pd
 TRIP_TYPES = dict.fromkeys(("customer", "drone", "depot", "row"), int) | dict.fromkeys(
     ("departure_s", "return_s", "energy_start_wh", "energy_wh"), float
 )
+CHARGE_TYPES = {"trip": int, "start_s": float, "end_s": float}
 
 
 @dataclass(frozen=True)
 class Schedule:
     # A row a trip, by drone and then by time. The columns are `TRIP_TYPES`, and numbers count from 0.
     trips: pd.DataFrame
-    # trip, and the fields of `trips.steps.Step`
+    # The columns are `trips.steps.STEP_TYPES`.
     steps: pd.DataFrame
     # A row a customer: reason ("" if served)
     outcomes: pd.DataFrame
@@ -24,7 +25,7 @@ class Schedule:
     solve_s: float
     table_until_s: float  # the table held the trips that are back by then
     objective_bound: float | None = None  # under `wait` or `energy`: on the mean wait in s, or on the total Wh
-    # trip, start_s, end_s: each stay on a charger before a trip. Without it, a drone at home charges until it is full.
+    # `CHARGE_TYPES`: each stay on a charger before a trip. Without it, a drone at home charges until it is full.
     charges: pd.DataFrame | None = None
     limits: dict[str, Any] | None = None  # with `capacity`: what it costs, and where it binds
     settings: dict[str, Any] | None = None  # the study's keys that the planner chose, as they are in force

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from railhop.core.clock import Clock
 from railhop.core.plane import ground_m, to_plane
 from railhop.core.table import Bools, Floats, Ints
 from railhop.route.closed import ClosedRoutes
@@ -45,7 +44,7 @@ class Located:
 
 def locate_customers(customers: pd.DataFrame, timetable: Timetable, track: Track, closed: ClosedRoutes) -> Located:
     xy = np.nan_to_num(to_plane(timetable.crs, customers[["lon", "lat"]]), posinf=PLANE_EDGE_M)
-    clock, date = Clock(timetable.start, timetable.timezone), dt.date.fromisoformat(timetable.date)
+    clock, date = timetable.clock, dt.date.fromisoformat(timetable.date)
     ready_s = {ready: clock.seconds(ready, date) if ready else np.nan for ready in customers["ready"].unique()}
     placed = customers.assign(
         x=xy[:, 0],

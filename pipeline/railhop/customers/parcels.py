@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from railhop.core.clock import Clock
 from railhop.core.errors import SettingError, suggest
 from railhop.core.table import Bools, Floats
 from railhop.customers.scene import Scene
@@ -32,7 +31,7 @@ def parcels_of(scene: Scene, study: Study) -> Parcels:
     load_kg, timetable = customers["load_kg"].to_numpy(), scene.timetable
     due_s = ready_s + (np.inf if study.promise_minutes is None else 60 * study.promise_minutes)
     if "due" in customers:
-        clock, date = Clock(timetable.start, timetable.timezone), dt.date.fromisoformat(timetable.date)
+        clock, date = timetable.clock, dt.date.fromisoformat(timetable.date)
         given_s = customers["due"].map({due: clock.seconds(due, date) for due in customers["due"].unique() if due})
         due_s = np.where(given_s.isna(), due_s, given_s.to_numpy(dtype=float))
     too_heavy = load_kg > (np.inf if most_kg is None else most_kg)

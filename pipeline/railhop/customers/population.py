@@ -11,10 +11,10 @@ import pandas as pd
 import shapely
 
 from railhop.core.errors import InputError
-from railhop.core.plane import to_lon_lat, to_plane
+from railhop.core.plane import to_lon_lat
 from railhop.core.table import Floats
 from railhop.files.columns import vocabulary, words
-from railhop.files.places import read_places
+from railhop.files.places import read_places, shapes_on_plane
 from railhop.files.raster import Raster, is_no_data_code, is_raster, open_raster
 from railhop.settings.inputs import Population
 
@@ -85,10 +85,7 @@ def count_people(people: People, crs: str, areas: np.ndarray) -> tuple[Floats, F
 
 
 def _count_places(places: pd.DataFrame, crs: str, areas: np.ndarray) -> Floats:
-    shapes = (
-        places["geometry"].to_numpy() if "geometry" in places else shapely.points(places[["lon", "lat"]].to_numpy())
-    )
-    shapes = shapely.make_valid(shapely.transform(shapes, lambda lon_lat: to_plane(crs, lon_lat)))
+    shapes = shapely.make_valid(shapes_on_plane(places, crs))
     size, counts = shapely.area(shapes), []
     shapely.prepare(areas)
     for area in areas:

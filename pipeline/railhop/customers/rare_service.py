@@ -12,6 +12,7 @@ from railhop.customers.zones import zones
 from railhop.feed.choose import route_names
 from railhop.feed.repairs import some_of
 from railhop.route.rarity import calling_routes
+from railhop.route.stations import stop_names
 from railhop.route.timetable import PASSING_M
 from railhop.settings.study import Study
 
@@ -87,8 +88,7 @@ def _passed_over(scene: Scene, riders: pd.DataFrame) -> list[str]:
 
 
 def _stop_names(scene: Scene, stops: pd.Series) -> list[str]:
-    rows = scene.timetable.stops.iloc[stops.to_numpy()]
-    return list(rows["stop_name"].where(rows["stop_name"] != "", rows["stop_id"]))
+    return list(stop_names(scene.timetable.stops.iloc[stops.to_numpy()]))
 
 
 def _customers(rows: pd.DataFrame) -> str:

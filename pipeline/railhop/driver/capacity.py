@@ -34,8 +34,8 @@ def within_capacity(
     bound: bool,
 ) -> Schedule:
     """`halves` are those of the unlimited plan, and `wanted` is how many customers could each be served alone."""
-    study, until_s = trips.study, unlimited.table_until_s
-    last_s = max(until_s, trips.windows_s(study.horizon_s).max(initial=0.0))
+    until_s = unlimited.table_until_s
+    last_s = max(until_s, trips.closing_s)
     with stopwatch() as elapsed_s:
         while True:
             room = Room(trips, battery, until_s)

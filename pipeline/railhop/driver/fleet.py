@@ -20,7 +20,7 @@ from railhop.driver.capacity import table_is_whole
 from railhop.driver.fleet_trials import SMALL_STUDY, Effort, Fleet, Trial, Trials
 from railhop.scheduler.bound.fleet import Depots, fewest_drones_bound
 from railhop.scheduler.limits import MOST_CUSTOMERS
-from railhop.scheduler.problem import flyable_customers
+from railhop.scheduler.problem import flyable_customers, least_in
 from railhop.settings.study import MOST_DRONES, Study
 from railhop.trips.relaxed import relaxed_table
 from railhop.trips.round_trips import RoundTrips
@@ -161,8 +161,7 @@ class _Sizer:
     def _workloads_s(self) -> tuple[Floats, int]:
         """Each free depot's work if every parcel leaves from where it takes least, and how many parcels those are."""
         problem = self.trials.problem(self.trials.table)
-        cells = problem.cells[:, flyable_customers(problem)]
-        work_s = np.minimum(cells["direct_s"] + cells["direct_charge_s"], cells["least_work_s"])
+        work_s = least_in(problem.cells[:, flyable_customers(problem)], "work_s")
         by_depot = np.bincount(work_s.argmin(axis=0), work_s.min(axis=0) + 1, len(work_s))
         return by_depot[self.free].astype(float), work_s.shape[1]
 
@@ -176,7 +175,7 @@ class _Sizer:
                 trials.trips.study = study
                 table = relaxed_table(trials.trips, trials.until_s).only(trials.chosen)
             is_free = np.isin(np.arange(len(self.fixed)), self.free)
-            is_short = trials.until_s < trials.trips.windows_s(study.horizon_s).max(initial=0.0)
+            is_short = trials.until_s < trials.trips.closing_s
             self._bounds[plan.served] = (
                 self.least
                 if is_short or self._total(plan) == self.least

@@ -9,7 +9,7 @@ import pandas as pd
 from railhop.core.ledger import Booking, Ledger
 from railhop.core.progress import progress_bar
 from railhop.core.routing import Sortie, Weights
-from railhop.core.schedule import TRIP_TYPES
+from railhop.core.schedule import CHARGE_TYPES, TRIP_TYPES
 from railhop.core.table import DIRECT, Battery, Floats, TripTable
 from railhop.scheduler.budget import Budget
 from railhop.scheduler.problem import make_fleet, make_problem
@@ -65,11 +65,10 @@ class Room:
                 row = ROUTED if any(half.rides for half in sortie.route) else DIRECT
                 who = sortie.customer, drone, roster.service.depot_of[drone], row
                 trips.append((*who, sortie.departure_s, sortie.return_s, reserve_wh + start_wh, sortie.energy_wh))
-        charge_types = {"trip": int, "start_s": float, "end_s": float}
         return (
             pd.DataFrame(trips, columns=list(TRIP_TYPES)).astype(TRIP_TYPES),
             halves,
-            pd.DataFrame(charges, columns=list(charge_types)).astype(charge_types),
+            pd.DataFrame(charges, columns=list(CHARGE_TYPES)).astype(CHARGE_TYPES),
         )
 
     def _problem(self, table: TripTable) -> RoomProblem:

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import shapely
 
-from railhop.core.clock import Clock
 from railhop.export.files import degrees, rounded, write_geojson, write_json
 from railhop.export.names import LATENESS_FILES
 from railhop.route.timetable import Timetable
@@ -18,7 +17,7 @@ def write_lateness(simulated: Simulated, timetable: Timetable, folder: Path) -> 
     failures = simulated.failures
     points = shapely.points(degrees(timetable.crs, failures[["x", "y"]]))
     layer = failures.drop(columns=["x", "y"])
-    departure = Clock(timetable.start, timetable.timezone).wall_times(layer["departure_s"])
+    departure = timetable.clock.wall_times(layer["departure_s"])
     layer.insert(layer.columns.get_loc("departure_s"), "departure", departure)
     write_geojson(folder / LATENESS_FILES["missed"], rounded(layer), points)
     plot_fit(simulated.report["delays"]).savefig(folder / LATENESS_FILES["fit"], dpi=110)

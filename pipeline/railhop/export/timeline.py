@@ -7,7 +7,6 @@ import pandas as pd
 import shapely
 
 from railhop.core.arrays import spread
-from railhop.core.clock import Clock
 from railhop.core.columns import Columns, columns_of, looked_up, points_of
 from railhop.core.plane import ground_along_m, ground_m
 from railhop.core.schedule import TRIP_TYPES, Schedule
@@ -28,7 +27,7 @@ class Timeline:
     def __init__(self, scene: Scene, schedule: Schedule, study: Study) -> None:
         self.scene, self.schedule, self.drone = scene, schedule, study.drone
         self.airspace = airspace_over(scene.track, study)
-        self.clock = Clock(scene.timetable.start, scene.timetable.timezone)
+        self.clock = scene.timetable.clock
         flown = columns_of(schedule.trips, list(TRIP_TYPES))
         trips = {
             "drone": flown["drone"] + 1,

@@ -8,9 +8,10 @@ import pandas as pd
 
 from railhop.core.errors import SettingError
 from railhop.feed import entities, values
-from railhop.feed.archive import REQUIRED_TABLES, TABLES, Tables, feed_sha256, open_feeds
+from railhop.feed.archive import REQUIRED_TABLES, TABLES, Tables, open_feeds
 from railhop.feed.calendars import clean_calendars, clean_validity
 from railhop.feed.calls import clean_calls
+from railhop.feed.hashes import feed_sha256
 from railhop.feed.headways import clean_headways
 from railhop.feed.links import clean_links
 from railhop.feed.repairs import Repairs, Users, tell_repairs

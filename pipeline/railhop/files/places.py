@@ -4,8 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import shapely
 
+from railhop.core.plane import to_plane
 from railhop.files.cells import as_text
 from railhop.files.columns import Stated, named, preferred, required, stated_column, stated_columns, vocabulary, words
 from railhop.files.coordinates import coordinates_header
@@ -123,3 +126,9 @@ def with_remarks(frame: pd.DataFrame, sheet: Sheet, taken: Mapping[str, int]) ->
         "columns": {meaning: sheet.names[column] for meaning, column in taken.items()},
     }
     return frame
+
+
+def shapes_on_plane(places: pd.DataFrame, crs: str) -> np.ndarray:
+    """The polygons or points of `read_places`, in a study's `crs`."""
+    shapes = places["geometry"] if "geometry" in places else shapely.points(places[["lon", "lat"]].to_numpy())
+    return shapely.transform(np.asarray(shapes), lambda lon_lat: to_plane(crs, lon_lat))

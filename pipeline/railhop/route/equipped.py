@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from railhop.core.errors import SettingError, suggest
-from railhop.core.plane import ground_m, to_plane
+from railhop.core.plane import ground_m
 from railhop.core.table import Bools
 from railhop.feed.repairs import some_of
 from railhop.route.stations import station_name
@@ -60,7 +60,7 @@ def _folded(name: str) -> str:
 
 def _in_layer(timetable: Timetable, given: Platforms, near: tuple[float, float]) -> tuple[Bools, list[str]]:
     """A polygon stands for the stops in it. A point, or a polygon that holds none, stands for the nearest stop."""
-    from railhop.files.places import read_places
+    from railhop.files.places import read_places, shapes_on_plane
 
     places = read_places(
         Path(given.path or ""),
@@ -71,10 +71,7 @@ def _in_layer(timetable: Timetable, given: Platforms, near: tuple[float, float])
         near=near,
         columns=given.columns,
     )
-    shapes = (
-        places["geometry"].to_numpy() if "geometry" in places else shapely.points(places[["lon", "lat"]].to_numpy())
-    )
-    shapes = shapely.transform(shapes, lambda lon_lat: to_plane(timetable.crs, lon_lat))
+    shapes = shapes_on_plane(places, timetable.crs)
     points = shapely.points(timetable.stops[["x", "y"]].to_numpy())
     # Every stop in a polygon is at distance 0, and all of the nearest are returned.
     place, stop = shapely.STRtree(points).query_nearest(shapes, max_distance=2 * STATION_M)

@@ -45,7 +45,12 @@ def station_name(platform_name: str) -> str:
     return "".join(PLATFORM_SUFFIX.sub("", platform_name.casefold().strip()).split())
 
 
+def stop_names(stops: pd.DataFrame) -> pd.Series:
+    """A stop without a name goes by its id."""
+    return stops["stop_name"].where(stops["stop_name"] != "", stops["stop_id"])
+
+
 def station_places(stops: pd.DataFrame) -> pd.DataFrame:
     """By station: the `name` of its first stop, and the `lon` and `lat` of its middle."""
-    stops = stops.assign(name=stops["stop_name"].where(stops["stop_name"] != "", stops["stop_id"]))
+    stops = stops.assign(name=stop_names(stops))
     return stops.groupby("station").agg(name=("name", "first"), lon=("lon", "mean"), lat=("lat", "mean")).round(7)

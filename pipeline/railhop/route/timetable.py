@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import geopandas as gpd
 import pandas as pd
 
+from railhop.core.clock import Clock
+
 PASSING_M = 60.0  # the two directions have separate tracks
 STATION_M = 400.0
 
@@ -38,3 +40,7 @@ class Timetable:
     feeds: list[dict[str, str]]
     warnings: list[str]
     report: dict[str, list[str]]
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(self.start, self.timezone)

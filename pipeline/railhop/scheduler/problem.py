@@ -140,10 +140,11 @@ def make_fleet(drone_counts: Ints) -> Records:
     return fleet
 
 
-def least_in(cells: Records, figure: Literal["away_s", "lead_s", "wh"]) -> Floats:
+def least_in(cells: Records, figure: Literal["away_s", "lead_s", "work_s", "wh"]) -> Floats:
     """Each cell's least over all its sorties, the direct one too; inf if it has none."""
-    direct = cells["direct_s" if figure == "away_s" else f"direct_{figure}"]
-    return np.minimum(np.where(cells["direct_s"] < np.inf, direct, np.inf), cells[f"least_{figure}"])
+    away_s, work_s = cells["direct_s"], cells["direct_s"] + cells["direct_charge_s"]
+    direct = {"away_s": away_s, "lead_s": cells["direct_lead_s"], "work_s": work_s, "wh": cells["direct_wh"]}[figure]
+    return np.minimum(np.where(away_s < np.inf, direct, np.inf), cells[f"least_{figure}"])
 
 
 def flyable_customers(problem: Problem) -> Ints:
@@ -158,8 +159,7 @@ def least_away_s(problem: Problem, customers: Ints) -> Floats:
 
 def least_work_s(problem: Problem, customers: Ints) -> Floats:
     """The least time away and on the charger that each customer costs."""
-    cells = problem.cells[:, customers]
-    return np.minimum(cells["direct_s"] + cells["direct_charge_s"], cells["least_work_s"]).min(axis=0)
+    return least_in(problem.cells[:, customers], "work_s").min(axis=0)
 
 
 def latest_finish_s(problem: Problem) -> float:

@@ -101,12 +101,12 @@ def _calibrate(model: DelayModel, calls: Calls) -> tuple[Process, Figures]:
 def _repeated(calls: Calls, times: int) -> Calls:
     """So many independent copies of the runs."""
     runs, size = len(calls.next_run), len(calls.arrival_s)
-    copy = np.arange(times)[:, None]
+    copy, by_call = np.arange(times)[:, None], {name: getattr(calls, name) for name in Calls._fields[3:]}
     return Calls(
         np.append(calls.first[:-1] + copy * size, times * size),
         np.where(calls.next_run >= 0, calls.next_run + copy * runs, -1).ravel(),
         (calls.order + copy * runs).ravel(),
-        *(np.tile(column, times) for column in calls[3:]),
+        **{name: np.tile(column, times) for name, column in by_call.items()},
     )
 
 

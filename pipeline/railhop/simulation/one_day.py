@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from railhop.core.errors import SettingError
-from railhop.core.schedule import TRIP_TYPES, Schedule
+from railhop.core.schedule import CHARGE_TYPES, TRIP_TYPES, Schedule
 from railhop.core.table import DIRECT, Floats
 from railhop.simulation.calls import Day
 from railhop.simulation.days import Simulator
@@ -14,7 +14,7 @@ from railhop.simulation.fit import Fit
 from railhop.simulation.flying.replay import Replay
 from railhop.simulation.study import at_equal_slack
 from railhop.trips.round_trips import RoundTrips
-from railhop.trips.steps import Step
+from railhop.trips.steps import STEP_TYPES
 
 UNDELIVERED = "undelivered"  # the reason of a customer whom the plan serves, and this day does not
 
@@ -57,8 +57,8 @@ def record_day(replay: Replay, day: Day, number: int) -> FlownDay:
     schedule = replace(
         plan,
         trips=_frame(rows, TRIP_TYPES | {"missed": bool, "stranded": bool}),
-        steps=_frame(steps, {"trip": int} | Step.__annotations__),
-        charges=_frame(charges, {"trip": int, "start_s": float, "end_s": float}),
+        steps=_frame(steps, STEP_TYPES),
+        charges=_frame(charges, CHARGE_TYPES),
         outcomes=plan.outcomes.assign(reason=reason),
         optimal=False,
         lower_bound_s=None,

@@ -8,7 +8,6 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from railhop.core.clock import Clock
 from railhop.core.errors import SettingError
 from railhop.core.progress import progress_bar
 from railhop.core.table import DIRECT, Bools, Floats, Ints, TripTable
@@ -25,7 +24,7 @@ from railhop.trips.models.site_records import KeptSites
 from railhop.trips.pairing.offers import ModelScan, Offers, scan_both_ways, sorties_of
 from railhop.trips.pairing.reach import Reach
 from railhop.trips.retrace import retrace
-from railhop.trips.steps import MATCH, Half, Place, RideMaker, Step, lay_out
+from railhop.trips.steps import MATCH, STEP_TYPES, Half, Place, RideMaker, Step, lay_out
 
 MODELS: dict[Side, list[Callable[..., Model]]] = {
     "flight_only": [],
@@ -70,6 +69,11 @@ class RoundTrips:
         return self.study.margin_s, 0.0
 
     @property
+    def closing_s(self) -> float:
+        """When the last operating hours within the horizon end; 0 if there are none."""
+        return float(self.windows_s(self.study.horizon_s).max(initial=0.0))
+
+    @property
     def first_table_s(self) -> float:
         """A day, if a plan that serves everyone by then cannot be beaten later, and else all the time there is.
 
@@ -77,7 +81,7 @@ class RoundTrips:
         """
         study = self.study
         if study.objective != "finish":
-            return float(self.windows_s(study.horizon_s).max(initial=0.0)) or study.horizon_s
+            return self.closing_s or study.horizon_s
         return study.horizon_s if study.orders == "online" else min(study.horizon_s, SECONDS_PER_DAY)
 
     def windows_s(self, until_s: float) -> Floats:
@@ -85,7 +89,7 @@ class RoundTrips:
         timetable, hours = self.scene.timetable, self.study.operating_hours
         if hours is None:
             return np.array([[0.0, until_s]])
-        return Clock(timetable.start, timetable.timezone).daily_windows_s(*hours, until_s)
+        return timetable.clock.daily_windows_s(*hours, until_s)
 
     def spare_wh(self, customers: Ints | None = None, among: Bools | None = None) -> Floats:
         """[depot, customer]: what the cheapest way there and back leaves above the reserve, whatever the time.
@@ -173,8 +177,7 @@ class RoundTrips:
             for trip in trips.itertuples()
             for step in self.lay_out(trip.depot, trip.customer, trip.departure_s, halves[trip.Index])
         ]
-        types = {"trip": int} | Step.__annotations__
-        return pd.DataFrame(rows, columns=list(types)).astype(types)
+        return pd.DataFrame(rows, columns=list(STEP_TYPES)).astype(STEP_TYPES)
 
     def scans(self, depot: int, until_s: float, pool: ThreadPoolExecutor) -> list[ModelScan]:
         """The latest also serves a shorter time, whose labels it holds, unless it takes twice the memory needed."""

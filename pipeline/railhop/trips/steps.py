@@ -36,6 +36,9 @@ class Step(NamedTuple):
     off_kmh: float = 0.0
 
 
+STEP_TYPES = {"trip": int} | Step.__annotations__
+
+
 class Ride(NamedTuple):
     step: Step
     air_m: float  # flown to get on it

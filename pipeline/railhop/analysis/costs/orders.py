@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from railhop.core.clock import Clock
 from railhop.core.table import Bools, Floats, Ints
 from railhop.core.units import SECONDS_PER_DAY
 from railhop.customers.parcels import parcels_of
@@ -26,7 +25,7 @@ class Orders:
 
     @classmethod
     def of(cls, scene: Scene, study: Study) -> "Orders":
-        parcels, clock = parcels_of(scene, study), Clock(scene.timetable.start, scene.timetable.timezone)
+        parcels, clock = parcels_of(scene, study), scene.timetable.clock
         hours_s = clock.daily_windows_s(*study.operating_hours, study.horizon_s) if study.operating_hours else None
         places = scene.located.xy, scene.closed.depot_xy
         return cls(*places, parcels.at_depot, parcels.ready_s, parcels.due_s, study.horizon_s, hours_s)

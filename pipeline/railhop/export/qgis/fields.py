@@ -42,7 +42,7 @@ FIELDS = {
         "boardings": INTEGER,
     },
     "depot": {"depot": TEXT, "drones": INTEGER, **_all(REAL, "p_d_lon p_d_lat d_0_m")},
-    "covered": {"modes": TEXT},
+    "covered": {"modes": TEXT, "part": INTEGER},
     "areas": _all(TEXT, "area label") | _all(REAL, "km2 minutes population population_share"),
     "no_fly": {
         **_all(TEXT, "zone_id name class source lower upper why"),

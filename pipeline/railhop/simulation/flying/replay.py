@@ -5,7 +5,6 @@ from bisect import bisect_left
 
 import numpy as np
 
-from railhop.core.clock import Clock
 from railhop.core.ledger import Booking
 from railhop.core.schedule import Schedule
 from railhop.core.units import SECONDS_PER_DAY
@@ -27,7 +26,7 @@ class Replay:
     def __init__(self, trips: RoundTrips, schedule: Schedule, habits: Habits) -> None:
         """A drone finds a new way by the rules of `trips`, and with these habits."""
         self.trips, self.schedule, study, timetable = trips, schedule, trips.study, trips.scene.timetable
-        clock = Clock(timetable.start, timetable.timezone)
+        clock = timetable.clock
         days_s = clock.daily_windows_s("00:00", DAY_ENDS, schedule.makespan_s + 3 * SECONDS_PER_DAY)
         self._day_ends_s: list[float] = days_s[:, 1].tolist()
         until_s = self.day_end_s(schedule.makespan_s)
