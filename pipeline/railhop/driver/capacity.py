@@ -35,7 +35,7 @@ def within_capacity(
 ) -> Schedule:
     """`halves` are those of the unlimited plan, and `wanted` is how many customers could each be served alone."""
     until_s = unlimited.table_until_s
-    last_s = max(until_s, trips.closing_s)
+    last_s = max(until_s, trips.last_closing_s)
     with stopwatch() as elapsed_s:
         while True:
             room = Room(trips, battery, until_s)

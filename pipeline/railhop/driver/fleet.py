@@ -175,7 +175,7 @@ class _Sizer:
                 trials.trips.study = study
                 table = relaxed_table(trials.trips, trials.until_s).only(trials.chosen)
             is_free = np.isin(np.arange(len(self.fixed)), self.free)
-            is_short = trials.until_s < trials.trips.closing_s
+            is_short = trials.until_s < trials.trips.last_closing_s
             self._bounds[plan.served] = (
                 self.least
                 if is_short or self._total(plan) == self.least

@@ -62,7 +62,7 @@ class Trials:
     def lengthen_table(self, smallest: Fleet) -> None:
         """Add days until the smallest fleet serves all in them, or the horizon is reached."""
         study = self.trips.study = self.study
-        last_s = self.trips.closing_s
+        last_s = self.trips.last_closing_s
         if self.until_s >= last_s:
             return
         wanted = prospects_of(self.trips, self._first_table, self.until_s).wanted(self.trips, self.chosen)

@@ -69,7 +69,7 @@ class RoundTrips:
         return self.study.margin_s, 0.0
 
     @property
-    def closing_s(self) -> float:
+    def last_closing_s(self) -> float:
         """When the last operating hours within the horizon end; 0 if there are none."""
         return float(self.windows_s(self.study.horizon_s).max(initial=0.0))
 
@@ -81,7 +81,7 @@ class RoundTrips:
         """
         study = self.study
         if study.objective != "finish":
-            return self.closing_s or study.horizon_s
+            return self.last_closing_s or study.horizon_s
         return study.horizon_s if study.orders == "online" else min(study.horizon_s, SECONDS_PER_DAY)
 
     def windows_s(self, until_s: float) -> Floats:
