@@ -29,7 +29,7 @@ def scanned(settings):
 def test_a_way_to_a_stop_is_dropped_only_if_another_line_leaves_later_and_is_there_sooner(tmp_path, slow_at_b, kept):
     trips = {"fast": "A 06:10, B 06:20", "slow": f"A 06:05, M 06:15, B {slow_at_b}", "back": "B 06:40, A 06:50"}
     settings = town_settings(tmp_path, [(20, 1)], town_tables(trips, STOPS), **RULES)
-    outward = scanned(settings)[1].at_stops[0]
+    outward = scanned(settings)[1].at_stops(0)
     minutes = (np.column_stack([outward.depot_s, outward.end_s]) / 60).round()
     assert sorted(map(tuple, minutes)) == sorted([(4, 15), (9, 20), (9, 50), *kept])
 

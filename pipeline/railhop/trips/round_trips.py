@@ -184,6 +184,8 @@ class RoundTrips:
         if self._scanned is None or self._scanned[0] != depot or not until_s <= self._scanned[1] < 2 * until_s:
             self._scanned = None  # free it first
             found = [scan_both_ways(model, self.study, until_s, pool) for model in self.models[depot]]
+            for scan in found:  # a way on each thread now, or every thread would work out both
+                list(pool.map(scan.at_stops, (0, 1)))
             self._scanned = (depot, until_s, found)
         return [replace(scan, until_s=until_s) for scan in self._scanned[2]]
 

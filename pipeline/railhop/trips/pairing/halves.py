@@ -100,7 +100,7 @@ def _enter(halves: Floats, size: np.uint64, grid: Thinning, left_s: float, time_
 
 @kernel
 def _list(way: Way, customers: Ints, earliest_s: Floats, latest_s: Floats, found: Options) -> None:
-    """The grid thins the halves as they come: a large city has 100,000 a day for each customer."""
+    """The grid thins the halves as they come: a large city has tens of thousands a day for each customer."""
     labels, at_stops, egresses, grid = way.labels, way.at_stops, way.egresses, way.grid
     for number in range(len(customers)):
         customer, from_s, until_s = customers[number], earliest_s[number], latest_s[number]

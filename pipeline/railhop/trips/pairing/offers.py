@@ -1,8 +1,9 @@
 """One model's sorties from one depot, for a batch of customers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -29,18 +30,18 @@ class ModelScan:
     model: Model
     connections: Connections
     profiles: tuple[Profile, Profile]
-    at_stops: tuple[StopLabels, StopLabels]
+    at_stops: Callable[[int], StopLabels]  # by way, and only on demand: weighing depots and stations needs none
     until_s: float
 
 
 def scan_both_ways(model: Model, study: Study, until_s: float, pool: ThreadPoolExecutor) -> ModelScan:
     connections = list_connections(model.timetable, model.track, model.moves.rides, until_s)
-
-    def scan(way: int) -> tuple[Profile, StopLabels]:
-        profile = scan_timetable(connections, model.track, model.moves, study, until_s, homeward=bool(way))
-        return profile, labels_at_stops(profile.on_links, model.track, way)
-
-    profiles, at_stops = zip(*pool.map(scan, (0, 1)), strict=True)
+    outward, homeward = pool.map(
+        lambda home: scan_timetable(connections, model.track, model.moves, study, until_s, homeward=home),
+        (False, True),
+    )
+    profiles = outward, homeward
+    at_stops = cache(lambda way: labels_at_stops(profiles[way].on_links, model.track, way))
     return ModelScan(model, connections, profiles, at_stops, until_s)
 
 
@@ -77,7 +78,7 @@ class Offers:
         label_counts = np.diff(labels.first_label[labels.first_passage])[sites["link"]]
         return Way(
             labels=labels,
-            at_stops=self.scan.at_stops[way],
+            at_stops=self.scan.at_stops(way),
             egresses=Egresses.of(sites, self.scan.model.track, self.study, way),
             fixed_wh=float(0 if way else drone.fixed_wh),
             grid=Thinning.over(from_s, from_s + until_s, self._step_s, drone.range_m, self.study.pruning.energy_levels),
