@@ -19,8 +19,6 @@ from railhop.files.places import ID, find_id_column, open_places, read_ids, with
 from railhop.files.points import to_lon_lat
 from railhop.files.sheet import Sheet, shorten
 
-KEY = "customers"
-
 
 def read_customers(
     path: Path,
@@ -29,6 +27,7 @@ def read_customers(
     layer: str | None = None,
     encoding: str | None = None,
     near: tuple[float, float] | None = None,
+    key: str = "customers",
     columns: Any = None,
     bind_due_and_depot: bool = False,
     needs: Mapping[str, str] | None = None,
@@ -41,7 +40,7 @@ def read_customers(
     without it. `attrs["columns"]` says which column was taken for what, and `attrs["warnings"]` what was assumed.
     """
     stated = stated_columns(columns)
-    sheet, points = open_places(path, key=KEY, crs=crs, layer=layer, encoding=encoding, near=near, stated=stated)
+    sheet, points = open_places(path, key=key, crs=crs, layer=layer, encoding=encoding, near=near, stated=stated)
     lon, lat = to_lon_lat(sheet, points, near)
     id_column = find_id_column(sheet, stated)
     ids = read_ids(sheet, id_column)

@@ -55,7 +55,7 @@ def load_feed(source: FeedSource) -> Feed:
 
 
 def select_trips(study: Study, feeds: Sequence[Feed]) -> Service:
-    from railhop.feed.hashes import check_sha256
+    from railhop.feed.archive import check_sha256
     from railhop.feed.select import select_service
 
     # Studies share one ingest, so each tests its own hash here.
@@ -78,7 +78,8 @@ def select_trips(study: Study, feeds: Sequence[Feed]) -> Service:
 
 
 def build_route(study: Study, timetable: Timetable, equipped: Bools | None = None) -> tuple[Track, ClosedRoutes]:
-    from railhop.route.depots import refuse_depots_in_zones, refuse_far_depots
+    from railhop.route.closing import refuse_far_depots
+    from railhop.route.sky import refuse_depots_in_zones
 
     track = build_open_track(study, timetable, study.depot_places, equipped)
     refuse_far_depots(timetable, track, study.depot_places)

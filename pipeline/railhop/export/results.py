@@ -17,7 +17,7 @@ from railhop.export.places import cover_layer, customer_layer, depot_layer, rout
 from railhop.export.ridden import ridden_timetable
 from railhop.export.summary import background, plan_figures
 from railhop.export.timeline import MOMENTS, WHO, Timeline
-from railhop.feed.report import feed_report
+from railhop.feed.describe import feed_report
 from railhop.route.timetable import Timetable
 from railhop.settings.sources import feed_names, public_path
 from railhop.settings.study import Study

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from railhop.core.errors import SettingError
-from railhop.core.units import SECONDS_PER_DAY
 from railhop.feed.choose import choose_routes, choose_trips, route_names
 from railhop.feed.dates import choose_date, date_warnings
+from railhop.feed.describe import ROUTES, routes_table
 from railhop.feed.impossible import mend_impossible_trips
 from railhop.feed.inexact import inexact_times, request_stops
 from railhop.feed.repairs import Repairs, counted, serious_first, some_of, tell_repairs
-from railhop.feed.report import ROUTES, routes_table
 from railhop.feed.runs import count_by_date, daily_runs, resolve_start, runs_in_horizon, services_on
 from railhop.feed.service import Service
 from railhop.feed.tables import Feed, join_feeds
 from railhop.feed.timezones import other_clock, route_zones, study_zone
+from railhop.feed.values import DAY_S
 
 
 def select_service(
@@ -51,7 +51,7 @@ def select_service(
     zones, zone_guesses = route_zones(feed, daily, calls)
     zone = study_zone(feed, zones, calls, depot)
     moment, start_guesses = resolve_start(day, start, zone)
-    horizon_s = horizon_days * SECONDS_PER_DAY
+    horizon_s = horizon_days * DAY_S
     runs = runs_in_horizon(feed, daily, zones, moment, horizon_s)
     if runs.empty:
         raise SettingError(

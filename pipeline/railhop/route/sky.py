@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from railhop.core.errors import SettingError
 from railhop.core.plane import scale, to_plane
 from railhop.core.table import Floats
 from railhop.feed.repairs import some_of
+from railhop.route.depots import depot_key
 from railhop.route.links import Track
 from railhop.route.timetable import Timetable
 from railhop.settings.study import Depot, Study
@@ -76,3 +78,15 @@ def avoided_zones_at(zones: gpd.GeoDataFrame, xy: Floats) -> gpd.GeoDataFrame:
 def zone_names(zones: gpd.GeoDataFrame) -> str:
     named = zones[["zone_id", "name"]].to_numpy()
     return some_of(f"{zone_id} ({name})" if name and name != zone_id else zone_id for zone_id, name in named)
+
+
+def refuse_depots_in_zones(zones: gpd.GeoDataFrame, depots: Sequence[Depot], crs: str) -> None:
+    for number, depot in enumerate(depots, 1):
+        holding = avoided_zones_at(zones, to_plane(crs, [depot.lon, depot.lat]))
+        if len(holding):
+            raise SettingError(
+                depot_key(depots, number),
+                f"it lies in the no-fly zone {zone_names(holding)} of {some_of(holding['source'])}, so no drone can"
+                " take off. Move it or, if the operator may fly there, give `no_fly` the key"
+                f" `permitted: {holding['zone_id'].unique().tolist()}`.",
+            )
