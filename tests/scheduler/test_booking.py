@@ -9,7 +9,7 @@ from railhop.core.ledger import UNLIMITED, Booking
 from railhop.core.routing import Sortie, Weights
 from railhop.scheduler import TripTable
 from railhop.scheduler.budget import Budget
-from railhop.scheduler.problem import make_fleet, make_problem
+from railhop.scheduler.problem import SORTIE, make_fleet, make_problem
 from railhop.scheduler.room import booking
 from railhop.scheduler.room.rolling import book_rolling
 from railhop.scheduler.room.roster import RoomProblem, Roster
@@ -27,7 +27,7 @@ class Line:
         seat = Booking(SEATS, departure_s, return_s)
         return Sortie(customer, departure_s, departure_s, return_s, 0.0, [], lambda: [seat])
 
-    def find_sortie(self, depot, customer, from_s, charge, ledger, latest_s, weights):
+    def find_sortie(self, depot, customer, from_s, charge, ledger, latest_s, weights, due_s=np.inf):
         in_time = [own for own in self.sorties[customer] if own.departure_s >= from_s and own.return_s <= latest_s]
         charged = [own for own in in_time if own.energy_wh <= np.interp(own.departure_s, *charge)]
         return min((own for own in charged if ledger.fits(own.bookings)), key=lambda own: own.return_s, default=None)
@@ -74,7 +74,7 @@ def test_a_late_drones_next_parcel_goes_to_one_that_has_time():
     service, line = first_come.service, first_come.service.routing
     line.sorties[2] = [replace(sortie, list_bookings=list) for sortie in line.sorties[2]]
     assert book(first_come, [0, 1, 1]) == [[(0, 0)], [(1, 100), (2, 400)]]
-    planned = [(drone, line.sorties[customer][0]) for customer, drone in enumerate([0, 1, 1])]
+    planned = np.array([(0, 0, 0, 0, 100, 100), (1, 1, 1, 0, 100, 100), (2, 1, 3, 150, 200, 200)], SORTIE)
     rolled = book_rolling(service, planned, Budget(None, None, lambda: 0.0), seed=1)
     assert {sortie.customer: sortie.departure_s for sortie in rolled.sorties()} == {0: 0, 1: 100, 2: 150}
 

@@ -29,6 +29,11 @@ def kernel(function: Callable[..., Any]) -> Any:
     return _compiled(function, cache=True, nogil=True, **_WITHOUT_ALLOCATION)
 
 
+def summing_kernel(function: Callable[..., Any]) -> Any:
+    """Compile a kernel whose sums may be added up in any order, and so several terms at a time."""
+    return _compiled(function, cache=True, nogil=True, fastmath={"reassoc"}, **_WITHOUT_ALLOCATION)
+
+
 def allocating_kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that makes arrays of its own, and so needs numba's reference counting."""
     return _compiled(function, cache=True, nogil=True)

@@ -1,6 +1,7 @@
 """What the scheduler asks of a router, and what it gets back. Neither holds any geography."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -38,6 +39,7 @@ class Sortie:
     energy_wh: float
     route: Any  # the router's own account of it
     list_bookings: Callable[[], list[Booking]]
+    passings: Sequence[int] = ()  # in which it takes a seat, as the table's `Seats` number them
 
     @cached_property
     def bookings(self) -> list[Booking]:
@@ -59,10 +61,12 @@ class Routing(Protocol):
         ledger: Ledger,
         latest_s: float,
         weights: Weights,
+        due_s: float = math.inf,
     ) -> Sortie | None:
         """Return the cheapest sortie between two times that has room in the ledger and keeps the parcel's window.
 
-        `charge` is some times, and the Wh above the reserve that the drone would have if it left at each.
+        `charge` is some times, and the Wh above the reserve that the drone would have if it left at each. `due_s` brings
+        the parcel's deadline forward.
         """
 
     def move_tolls(self, ledger: Ledger, until_s: float, crowded_share: float) -> None:

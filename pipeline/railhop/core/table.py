@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,18 @@ class Battery:
     capacity_wh: float  # E0
     reserve_wh: float  # epsilon
     charge_w: float  # q
+
+
+# A run as it passes a depot, outward or homeward. A drone that finds it full waits `headway_s` for the `following` one.
+PASSING = np.dtype([("free", np.int32), ("following", np.int32), ("headway_s", np.float64)])
+NO_VEHICLE = 0  # the passing of a way that is flown. It never fills
+
+
+class Seats(NamedTuple):
+    """The room on the vehicles next to the depots. Drones that share a roof further out mostly share one there too."""
+
+    of_row: NDArray[np.int32]  # [row, way]: the passing of its first vehicle out, and of its last vehicle home
+    passings: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -44,6 +57,7 @@ class TripTable:
     drop_s: float = 0.0  # from the beginning of a drop to its end
     loading_s: float = 0.0  # from a landing to that drone's next take-off. It charges meanwhile
     customer_order: Ints | None = None  # the customers as the solvers take them; None for the table's own order
+    seats: Seats | None = None  # with these, `search` plans within the room on the vehicles
 
     def __post_init__(self) -> None:
         if self.has_deadlines:

@@ -1,6 +1,7 @@
 """Book room for a plan: this joins the router, which knows the map, to the scheduler's bookings, which do not."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,18 +10,20 @@ import pandas as pd
 from railhop.core.ledger import Booking, Ledger
 from railhop.core.progress import progress_bar
 from railhop.core.routing import Sortie, Weights
-from railhop.core.schedule import CHARGE_TYPES, TRIP_TYPES
+from railhop.core.schedule import CHARGE_TYPES, TRIP_TYPES, Schedule
 from railhop.core.table import DIRECT, Floats, TripTable
 from railhop.planning.request import Fleet, Request
-from railhop.planning.solving import battery_of
+from railhop.planning.solving import Sketch, battery_of
+from railhop.planning.sources import Sources
 from railhop.scheduler.budget import Budget
-from railhop.scheduler.problem import make_fleet, make_problem
+from railhop.scheduler.problem import SORTIE, make_fleet, make_problem
 from railhop.scheduler.room.improving import fit_into_room
 from railhop.scheduler.room.roster import RoomProblem, Roster
 from railhop.scheduler.stopwatch import stopwatch
 from railhop.trips.resources import Resources
 from railhop.trips.round_trips import RoundTrips
 from railhop.trips.router import Router
+from railhop.trips.seats import passings_of
 from railhop.trips.steps import Half
 
 ROUTED = 0  # stands for the row of a sortie with rides that is not in the table
@@ -53,17 +56,21 @@ class RoomBooker:
             pairs.append((trip.drone, self._sortie(trip.depot, place_of[trip.customer], *figures, halves[trip.Index])))
         return pairs
 
-    def fit(self, planned: list[tuple[int, Sortie]], table: TripTable, request: Request) -> Roster:
-        """Book a plan that was made on this table, and improve on it if the request's effort says so."""
+    def fit(self, sketch: Sketch, planned: list[tuple[int, Sortie]], table: TripTable, request: Request) -> Roster:
+        """Book a sketch that was made on this table, and improve on it if the request's effort says so."""
         study, effort = self.trips.study, request.effort
         work = min(max(WORK_PER_PARCEL * len(planned), LEAST_WORK), MOST_WORK) if effort.improves_booking else 0
         self._staffed, self._failures = np.flatnonzero(request.fleet).tolist(), 0
         with progress_bar("booking room") as progress, stopwatch() as elapsed_s:
-            budget, problem = (
-                Budget(work, effort.time_limit_s, elapsed_s, progress),
-                self._problem(table, request.fleet),
+            budget = Budget(work, effort.time_limit_s, elapsed_s, progress)
+            problem, sketched = self._problem(table, request.fleet), np.zeros(len(planned), SORTIE)
+            for name in "drone", "row", "departure_s":
+                sketched[name] = sketch.trips[name]
+            sketched["customer"] = [sortie.customer for _, sortie in planned]
+            sketched["return_s"] = sketch.trips["return_s"] + table.loading_s + sketch.seat_wait_s
+            return fit_into_room(
+                problem, planned, sketched, budget, online=study.orders == "online", seed=study.search.seed
             )
-            return fit_into_room(problem, planned, budget, online=study.orders == "online", seed=study.search.seed)
 
     def frames(self, roster: Roster) -> tuple[pd.DataFrame, dict[int, list[Half]], pd.DataFrame]:
         """Return a roster as a schedule's trips, their halves, and its charges."""
@@ -103,12 +110,13 @@ class RoomBooker:
         ledger: Ledger,
         latest_s: float,
         weights: Weights,
+        due_s: float = np.inf,
     ) -> Sortie | None:
         router, own = self._router(depot), self._customer_at[customer]
-        due_s = self.trips.parcels.due_s[own]
         self.work_done -= router.work_done
         # A guess at the cost cannot change an exact search's answer, and on full roofs it only wastes time.
-        guesses = self._failures < FAILURES_OF_FULL_ROOFS or weights.tolerance > 0
+        guesses = (self._failures < FAILURES_OF_FULL_ROOFS or weights.tolerance > 0) and due_s == np.inf
+        due_s = min(due_s, self.trips.parcels.due_s[own])
         found = router.from_depot(
             own, from_s, charge, ledger, latest_s=latest_s, due_s=due_s, weights=weights, guesses=guesses
         )
@@ -134,4 +142,36 @@ class RoomBooker:
             steps = self.trips.lay_out(depot, self._customer_at[customer], departure_s, halves)
             return self.resources.bookings(steps, depot)
 
-        return Sortie(customer, departure_s, delivery_s, return_s, energy_wh, halves, list_bookings)
+        passings = passings_of(self.trips.scene.timetable, depot, halves)
+        return Sortie(customer, departure_s, delivery_s, return_s, energy_wh, halves, list_bookings, passings)
+
+
+def within_capacity(
+    sources: Sources,
+    request: Request,
+    sketch: Sketch,
+    unbooked: Schedule,
+    halves: dict[int, list[Half]],
+    booker_until: Callable[[Request, float], RoomBooker],
+) -> Schedule:
+    """Return a sketch fitted into the room. It was laid out as the `unbooked` plan, with these `halves`."""
+    trips, wanted, until_s = sources.trips(request), sources.wanted(request), sketch.until_s
+    table = sources.table_to_solve(request, until_s)
+    last_s = max(until_s, trips.last_closing_s) if request.until_s is None else until_s
+    with stopwatch() as elapsed_s:
+        while True:
+            room = booker_until(request, until_s)
+            flown, flown_halves, charges = room.frames(
+                room.fit(sketch, room.planned(sketch.trips, halves), table, request)
+            )
+            if len(flown) >= wanted or until_s >= last_s:
+                break
+            until_s = min(2 * until_s, last_s)
+        solve_s = sketch.solve_s + elapsed_s()
+    steps = trips.steps(flown, until_s, flown_halves)
+    booked = replace(unbooked, trips=flown, steps=steps, charges=charges, solve_s=solve_s, table_until_s=until_s)
+    return (
+        booked
+        if sketch.is_flown_by(flown)
+        else replace(booked, optimal=False, lower_bound_s=None, objective_bound=None)
+    )

@@ -8,13 +8,12 @@ import numpy as np
 
 from railhop.core.schedule import Schedule
 from railhop.core.table import Floats, TripTable
-from railhop.planning.capacity import table_is_whole, with_relaxed_bounds
 from railhop.planning.planner import Planner
 from railhop.planning.request import Effort, Fleet, Request
 from railhop.planning.solving import Sketch, battery_of, longer_table_s
 from railhop.scheduler.problem import Problem, make_problem
 
-# A sketch is greedy and a rough plan a short search; both ignore room. A quick plan is a sketch with room booked, or a
+# A sketch is greedy and a rough plan a short search; neither books room. A quick plan is a sketch with room booked, or a
 # rough one in a small study. A full plan is the study's own solver's.
 Depth = Literal["sketch", "rough", "quick", "full"]
 
@@ -46,10 +45,6 @@ class FleetTrials:
         self._first_table = self._last_table = planner.sources.table(request)
         self.made: dict[tuple[Fleet, Depth], FleetTrial] = {}
         self.on_trial: Callable[[], None] = lambda: None
-        # A routed plan's bounds then need nothing from its solver, so only the chosen plan has to pay for them.
-        self._bounds_wait = self.study.capacity.is_limited and not (
-            table_is_whole(self.trips) or self.trips.omits_depots
-        )
 
     @property
     def table(self) -> TripTable:
@@ -93,20 +88,15 @@ class FleetTrials:
         """Return the time from order to delivery of each parcel that a plan serves."""
         return np.asarray(plan.delivery_s) - self.trips.parcels.waits_from_s[plan.trips["customer"].to_numpy(dtype=int)]
 
-    def finished(self, chosen: FleetTrial, wanted: int) -> Schedule:
-        """Return a full trial's plan, with its bounds if they were asked for. `wanted` parcels are in reach."""
-        schedule = self.plan_of(chosen)
-        if not (self.request.effort.proves_bounds and self._bounds_wait):
-            return schedule
-        if schedule.limits and any(schedule.limits["cost"].values()):
-            return with_relaxed_bounds(self.trips, schedule, wanted)
-        return self.planner.plan(self.request.with_fleet(chosen.fleet))  # it fits as it is, so the table's bounds hold
-
     def _request(self, fleet: Fleet, depth: Depth) -> Request:
         request, study, parcels = self.request.with_fleet(fleet), self.study, int(self.chosen.sum())
-        if depth == "full":
-            return request.with_bounds(False) if self._bounds_wait else request
+        if depth == "full":  # a booked plan gains its bounds afterwards, so only the chosen one has to pay for them
+            return request.with_bounds(False) if study.capacity.is_limited else request
         searches = study.orders == "known" and (depth == "rough" or (depth == "quick" and parcels <= SMALL_STUDY))
         moves = min(MOVES_PER_PARCEL * parcels, MOST_MOVES) if searches else 0
         moves = moves if study.search.iterations is None else min(moves, study.search.iterations)
-        return replace(request, effort=Effort.brief(study, moves), until_s=self.until_s)
+        return replace(
+            request,
+            effort=replace(Effort.brief(study, moves), only_anneals=parcels > SMALL_STUDY),
+            until_s=self.until_s,
+        )

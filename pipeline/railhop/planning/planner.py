@@ -20,18 +20,21 @@ from railhop.customers.locate import locate_customers
 from railhop.customers.scene import Handover, Scene
 from railhop.export.results import export_for_check
 from railhop.files.shelf import Shelf
-from railhop.planning.booking import RoomBooker
-from railhop.planning.capacity import within_capacity
+from railhop.planning.booking import RoomBooker, within_capacity
 from railhop.planning.prepare import build_route
 from railhop.planning.request import Request
 from railhop.planning.resting import with_real_returns
+from railhop.planning.room_bounds import solver_should_bound, with_room_bounds
+from railhop.planning.room_cost import cost_of_room
 from railhop.planning.solving import Sketch, sketch_of
 from railhop.planning.sources import Latest, Sources
 from railhop.planning.variants import on_route, with_hubs
 from railhop.route.timetable import Timetable
+from railhop.scheduler.threads import at_once
 from railhop.settings import slices
 from railhop.settings.drone import Drone
 from railhop.settings.study import Study
+from railhop.trips.steps import Half
 
 Found = TypeVar("Found")
 
@@ -67,8 +70,16 @@ class Planner:
         return self._once(Schedule, request, self._planned)
 
     def sketch(self, request: Request) -> Sketch:
-        """Return the scheduler's answer alone, which ignores room. A plan for the same request starts from it."""
+        """Return the scheduler's answer alone, which books no room. A plan for the same request starts from it."""
         return self._once(Sketch, request, lambda asked: sketch_of(self.sources, asked))
+
+    def with_cost_of_room(self, request: Request, plan: Schedule) -> Schedule:
+        """Return a request's plan with what its room costs, if that is limited. A plan with bounds has that already."""
+        if not self.study.capacity.is_limited:
+            return plan
+        free = self._ignoring_room(request)
+        unlimited = self._laid_out(free, self.sketch(free))
+        return replace(plan, limits=cost_of_room(self.sources.trips(request), plan, *unlimited))
 
     def check(self, schedule: Schedule, name: str) -> Schedule:
         """Return the plan if it can be flown. Otherwise raise InputError, with the reasons under the plan's `name`."""
@@ -130,10 +141,21 @@ class Planner:
 
     def _planned(self, request: Request) -> Schedule:
         study, trips = self.study, self.sources.trips(request)
-        if study.capacity.is_limited and trips.omits_depots:
-            # The router finds what the table left out, and a bound that held for that would need every depot's rides.
-            request = request.with_bounds(False)
+        if study.capacity.is_limited and request.effort.proves_bounds:
+            return self._with_bounds_and_cost_of_room(request)
         sketch = self.sketch(request)
+        schedule, halves = self._laid_out(request, sketch)
+        if study.capacity.is_limited:
+            schedule = within_capacity(self.sources, request, sketch, schedule, halves, self._booker)
+        if request.slack.rest_s:
+            schedule = with_real_returns(schedule, study.drone)
+        served = np.isin(np.arange(trips.customer_count), schedule.trips["customer"])
+        reasons = self.sources.reasons(request) if request.effort.explains else "unexplained"
+        return replace(schedule, outcomes=pd.DataFrame({"reason": np.where(served, "", reasons)}))
+
+    def _laid_out(self, request: Request, sketch: Sketch) -> tuple[Schedule, dict[int, list[Half]]]:
+        """Return a sketch as a plan that has not booked its room, and its sorties' halves."""
+        trips = self.sources.trips(request)
         halves = trips.halves(sketch.trips, sketch.until_s)
         schedule = Schedule(
             trips=sketch.trips,
@@ -147,13 +169,19 @@ class Planner:
             table_until_s=sketch.until_s,
             settings=InForce(request.side, request.fleet, request.slack.margin_s, request.platforms),
         )
-        if study.capacity.is_limited:
-            schedule = within_capacity(self.sources, request, schedule, halves, self._booker)
-        if request.slack.rest_s:
-            schedule = with_real_returns(schedule, study.drone)
-        served = np.isin(np.arange(trips.customer_count), schedule.trips["customer"])
-        reasons = self.sources.reasons(request) if request.effort.explains else "unexplained"
-        return replace(schedule, outcomes=pd.DataFrame({"reason": np.where(served, "", reasons)}))
+        return schedule, halves
+
+    def _with_bounds_and_cost_of_room(self, request: Request) -> Schedule:
+        sources, trips = self.sources, self.sources.trips(request)
+        sketch = self.sketch(request.with_bounds(solver_should_bound(trips, request)))
+        booked, free = self.plan(request.with_bounds(False)), self._ignoring_room(request)
+        sources.table(free, sketch.until_s)  # now, since only one thread may scan the timetable
+        bounded, _ = at_once(lambda: with_room_bounds(sources, request, sketch, booked), lambda: self.sketch(free))
+        return self.with_cost_of_room(request, bounded)
+
+    def _ignoring_room(self, request: Request) -> Request:
+        effort = replace(request.effort, proves_bounds=False, counts_seats=not self.sources.counts_seats(request))
+        return replace(request, effort=effort)
 
     def _booker(self, request: Request, until_s: float) -> RoomBooker:
         """Improving a booking leaves tolls in the routers, so only requests that do not improve can share them."""

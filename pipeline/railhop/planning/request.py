@@ -25,6 +25,7 @@ class Effort:
     proves_bounds: bool = False
     explains: bool = True  # find each unserved parcel's reason, which may take more scans of the timetable
     only_anneals: bool = False  # the search leaves out its prices and its beam search
+    counts_seats: bool = True  # the search keeps within the table's seats, if it has any
 
     @classmethod
     def full(cls, study: Study, *, proves_bounds: bool = False) -> Self:

@@ -23,9 +23,4 @@ def with_real_returns(schedule: Schedule, drone: Drone) -> Schedule:
             before = trip
         trips["energy_start_wh"] = np.array(start_wh, dtype=float)
     # The scheduler's bounds counted the rests too.
-    rested = replace(schedule, trips=trips, optimal=False, lower_bound_s=None, objective_bound=None)
-    if limits := schedule.limits:
-        unlimited = limits["unlimited"].copy()
-        unlimited["makespan_s"] = round(unlimited["makespan_s"] + rested.makespan_s - schedule.makespan_s, 3)
-        return replace(rested, limits={**limits, "unlimited": unlimited})
-    return rested
+    return replace(schedule, trips=trips, optimal=False, lower_bound_s=None, objective_bound=None)

@@ -16,10 +16,10 @@ from railhop.core.findings import FleetSize, FleetSizing
 from railhop.core.progress import progress_bar
 from railhop.core.schedule import Schedule
 from railhop.core.table import Floats
-from railhop.planning.capacity import table_is_whole
 from railhop.planning.fleet_trials import SMALL_STUDY, Depth, FleetTrial, FleetTrials
 from railhop.planning.planner import Planner
 from railhop.planning.request import Fleet, Request
+from railhop.planning.room_bounds import table_is_whole
 from railhop.scheduler.bound.fleet import Depots, fewest_drones_bound
 from railhop.scheduler.problem import flyable_customers, least_in
 from railhop.settings.study import MOST_DRONES
@@ -53,7 +53,7 @@ def plan_with_studys_fleet(
             sizer = _Sizer(trials, free)
             best = sizer.fewest(neighbour)
             sizing = sizer.described(best) if describes else None
-        return replace(trials.finished(best, sizer.in_reach), fleet_sizing=sizing)
+        return replace(planner.plan(request.with_fleet(best.fleet)), fleet_sizing=sizing)
 
     return planner.remembered(Schedule, ("fewest drones", request, free, describes, neighbour), search)
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from railhop.core.progress import progress_bar
@@ -15,22 +16,27 @@ from railhop.scheduler import check_solver_fits, solve
 from railhop.settings.study import Study
 
 NEARLY_ALL, MANY_ROWS = 0.93, 5_000_000
-MANY_PARCELS = 100  # from which bounds take a second or more
 LEAST_GROWTH = 1.4  # of a table's days
 
 
 @dataclass(frozen=True)
 class Sketch:
-    """The scheduler's answer to a request. It ignores room and has no routes, so it only serves to compare requests."""
+    """The scheduler's answer to a request. It has no routes and books no room, and serves to compare requests."""
 
     trips: pd.DataFrame  # as those of a `Schedule`
     delivery_s: Floats
+    seat_wait_s: Floats  # a drone that finds its vehicle home full lands so much later than `trips` says
     solver: str
     optimal: bool
     lower_bound_s: float | None
     objective_bound: float | None
     solve_s: float
     until_s: float  # the table held the sorties that are back by then
+
+    def is_flown_by(self, trips: pd.DataFrame) -> bool:
+        """Tell whether a plan's trips are these, at the same times."""
+        columns = ["customer", "drone", "departure_s", "return_s"]
+        return np.array_equal(self.trips[columns], trips[columns])
 
 
 def battery_of(study: Study) -> Battery:
@@ -69,10 +75,7 @@ def longer_table_s(study: Study, until_s: float, served: int, wanted: int) -> fl
 
 def _solved(sources: Sources, request: Request, until_s: float) -> Sketch:
     study, effort, trips = sources.study, request.effort, sources.trips(request)
-    table = sources.table(request, until_s).only(request.parcels(trips.customer_count))
-    # Once a sortie is rerouted, the bounds of the network's table no longer hold for the wait. So booking adds them.
-    may_be_rerouted = study.capacity.is_limited and study.objective == "wait" and trips.side == "network"
-    bounds_wait = may_be_rerouted and table.customer_count >= MANY_PARCELS
+    table = sources.table_to_solve(request, until_s)
     with progress_bar(f"solver {effort.solver}") as progress:
         plan = solve(
             table,
@@ -87,13 +90,14 @@ def _solved(sources: Sources, request: Request, until_s: float) -> Sketch:
             iterations=effort.iterations,
             time_limit_s=effort.time_limit_s,
             only_anneals=effort.only_anneals,
-            bound=effort.proves_bounds and not bounds_wait,
+            bound=effort.proves_bounds,
             progress=progress,
         )
     assert plan.delivery_s is not None
     return Sketch(
         trips=pd.DataFrame({name: getattr(plan, name) for name in TRIP_TYPES}),
         delivery_s=plan.delivery_s,
+        seat_wait_s=np.zeros(plan.served) if plan.seat_wait_s is None else plan.seat_wait_s,
         solver=plan.solver,
         optimal=bool(plan.optimal),
         lower_bound_s=plan.lower_bound_s,

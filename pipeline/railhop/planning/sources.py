@@ -80,6 +80,16 @@ class Sources:
             table = replace(table, direct_s=np.where(rides, np.inf, table.direct_s))
         return table
 
+    def table_to_solve(self, request: Request, until_s: float) -> TripTable:
+        """Return the table with only the request's parcels, and with seats only if its search is to count them."""
+        table = self.table(request, until_s)
+        table = table.only(request.parcels(table.customer_count))
+        return table if self.counts_seats(request) else replace(table, seats=None)
+
+    def counts_seats(self, request: Request) -> bool:
+        room = _seats_to_count(self.study)
+        return request.effort.counts_seats and request.side != "flight_only" and 0 < room < sum(request.fleet)
+
     def prospects(self, request: Request) -> Prospects:
         """Return which parcels the request's depots could serve at all."""
         if (key := _depots_key(request)) not in self._prospects:
@@ -101,7 +111,9 @@ class Sources:
     def _whole_table(self, request: Request, until_s: float | None = None) -> TripTable:
         trips = self.trips(request)
         until_s = trips.first_table_s if until_s is None else until_s
-        return self._tables.get((_source_key(request), until_s), lambda: trips.table(until_s))
+        return self._tables.get(
+            (_source_key(request), until_s), lambda: trips.table(until_s, room=_seats_to_count(self.study))
+        )
 
     def _narrowed(self, stations: tuple[int, ...], study: Study) -> Scene:
         """Return the scene with platforms only at these stations, without reading its cover and zones again."""
@@ -118,6 +130,12 @@ class Sources:
             return track
         everywhere = np.ones(len(track.stops), dtype=bool)
         return build_open_track(study, self.scene.timetable, track.overhead, study.depot_places, everywhere)
+
+
+def _seats_to_count(study: Study) -> int:
+    """Return the room on a vehicle, or 0 if the study's plans get their room only when they are booked."""
+    counts = study.objective == "wait" and study.orders == "known" and study.solver not in ("greedy", "held_karp")
+    return (study.capacity.vehicle or 0) if counts else 0
 
 
 def route_of_runs(timetable: Timetable) -> Ints:

@@ -23,6 +23,7 @@ from railhop.scheduler.problem import (
     makespan_s,
 )
 from railhop.scheduler.run import bounds_alone, run_solver
+from railhop.scheduler.seats import seat_waits_s
 from railhop.scheduler.stopwatch import stopwatch
 
 
@@ -98,6 +99,7 @@ def solve(
         objective_value=value,
         objective_bound=least,
         delivery_s=deliveries_s(problem, fleet, sorties) if table.has_delivery_times else None,
+        seat_wait_s=seat_waits_s(problem, sorties) if table.seats else None,
     )
 
 

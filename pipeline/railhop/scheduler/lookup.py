@@ -10,6 +10,7 @@ import numpy as np
 from railhop.core.kernels import inner_kernel, kernel
 from railhop.core.table import DIRECT, Floats, Ints
 from railhop.scheduler.problem import Problem, direct_departure_s, row_is_allowed, row_return_s
+from railhop.scheduler.seats import seat_wait_s
 
 TIE_S = 1e-6  # times closer than this differ by rounding alone
 TIE_WH = 1e-6
@@ -98,34 +99,49 @@ def next_sortie(
     cost_per_s = 0.0 if problem.cost_is_energy else 1.0
     if cost_weight and best_s < np.inf:
         best_s += cost_weight * (sortie_cost(problem, cell, best_row, best_departure_s) - least_cost)
-    next_row = first_catchable_row(problem, depot, customer, home_s, full_s)
-    while next_row < cell.end_row:
-        row, next_row = next_row, next_row + 1
+    costs, free_cost = (problem.energy_wh, 0.0) if problem.cost_is_energy else (problem.delivery_s, cell.waits_from_s)
+    least_away_s, least_work_s, most_owed_s = (
+        cell.least_away_s,
+        cell.least_work_s,
+        problem.usable_wh * problem.charge_s_per_wh + TIE_S,
+    )
+    next_row, end_row = (
+        np.uint64(first_catchable_row(problem, depot, customer, home_s, full_s)),
+        np.uint64(cell.end_row),
+    )
+    while next_row < end_row:  # unsigned indices are quicker
+        row, next_row = next_row, next_row + np.uint64(1)
         departure_s = problem.departure_s[row]
-        soonest_s = departure_s + cell.least_away_s
-        soonest_s += charge_weight * (max(full_s, departure_s) + cell.least_work_s - soonest_s)
+        soonest_s = departure_s + least_away_s
+        soonest_s += charge_weight * (max(full_s, departure_s) + least_work_s - soonest_s)
         if soonest_s + cost_weight * cost_per_s * departure_s > best_s + TIE_S:
             break
-        cost_s = 0.0
-        if cost_weight:
-            cost_s = cost_weight * (sortie_cost(problem, cell, row, departure_s) - least_cost)
-            hopeless = soonest_s + cost_s > best_s + TIE_S
-            if len(problem.to_cheaper) and (
-                hopeless if problem.cost_is_energy else problem.energy_wh[row] > cell.most_wh
-            ):
-                next_row, hopeless = row + problem.to_cheaper[row], True
-            if hopeless:
-                continue
-        after_s = fly_row(problem, row, full_s)
-        if after_s == np.inf:
+        cost_s = cost_weight * (costs[row] - free_cost - least_cost)
+        if (
+            len(problem.to_cheaper)
+            and cost_weight
+            and (
+                soonest_s + cost_s > best_s + TIE_S if problem.cost_is_energy else problem.energy_wh[row] > cell.most_wh
+            )
+        ):
+            next_row = row + np.uint64(problem.to_cheaper[row])
             continue
-        return_s = row_return_s(problem, row)
-        owed_s = after_s - return_s
+        # Nearly every row fails one of two tests. Joined into one branch, they cost a third of the time.
+        missing_s = max(full_s - departure_s, 0.0) + problem.energy_wh[row] * problem.charge_s_per_wh
+        return_s, owed_s = problem.landing_s[row] + problem.loading_s, max(missing_s - problem.loading_s, 0.0)
         score_s = return_s + charge_weight * owed_s + cost_s
+        if max(score_s - best_s - TIE_S, missing_s - most_owed_s) > 0:
+            continue
+        signed_row = int(np.int64(row))
+        wait_s = seat_wait_s(problem, signed_row)
+        if wait_s and score_s + wait_s >= best_s:
+            continue
+        after_s = fly_row(problem, signed_row, full_s)
         # On a full tie the later row wins: the drone waits on the charger.
-        if not precedes(problem, best_s, best_owed_s, score_s, owed_s) and row_is_allowed(problem, cell, row):
-            best_row, best_departure_s, best_return_s, best_full_s = row, departure_s, return_s, after_s
-            best_s, best_owed_s = score_s, owed_s
+        is_better = after_s < np.inf and not precedes(problem, best_s, best_owed_s, score_s, owed_s)
+        if is_better and row_is_allowed(problem, cell, signed_row):
+            best_row, best_departure_s, best_s, best_owed_s = signed_row, departure_s, score_s + wait_s, owed_s
+            best_return_s, best_full_s = return_s + wait_s, after_s + wait_s
     return best_row, best_departure_s, best_return_s, best_full_s
 
 

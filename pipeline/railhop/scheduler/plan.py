@@ -27,6 +27,7 @@ class Plan:
     objective_value: float | None = None  # the last return in s, the mean wait in s, or the total Wh
     objective_bound: float | None = None  # no plan that serves as many does better; None if it was not asked for
     delivery_s: Floats | None = None  # the end of each drop; None if the table has no delivery times
+    seat_wait_s: Floats | None = None  # with a table's `seats`: the drone is to be home so much later than `return_s`
 
     @property
     def served(self) -> int:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railhop.core.kernels import inner_kernel, kernel
-from railhop.core.table import Battery, Floats, Ints, TripTable
+from railhop.core.table import PASSING, Battery, Floats, Ints, Seats, TripTable
 from railhop.scheduler.threads import over_halves
 
 Records = NDArray[Any]
@@ -54,6 +54,7 @@ SORTIE = np.dtype(
         ("full_s", np.float64),
     ]
 )
+NO_SEATS = Seats(np.zeros((0, 2), np.int32), np.zeros(0, PASSING))
 ROWS_PER_BUCKET = 4
 PROOF_S = 1e-3  # a plan is optimal when no other ends this much earlier
 
@@ -73,6 +74,7 @@ class Problem(NamedTuple):
     charge_s_per_wh: float
     usable_wh: float  # E0 - epsilon
     to_cheaper: NDArray[np.int32]  # [row]: how far on the cell's next row with less energy is; empty unless needed
+    seats: Seats  # empty unless the search is to heed them
     cost_is_energy: bool = False  # a sortie's cost is its Wh, or else its parcel's wait in seconds
     unseen_visits: float = 0.0  # online, under `wait`: how many orders yet to come a drone's return is likely to delay
 
@@ -97,6 +99,7 @@ def make_problem(table: TripTable, battery: Battery, drone_counts: Ints, windows
         charge_s_per_wh=3600.0 / battery.charge_w,
         usable_wh=float(battery.capacity_wh - battery.reserve_wh),
         to_cheaper=np.zeros(0, np.int32),
+        seats=table.seats or NO_SEATS,
     )
     staffed = drone_counts[:, None] > 0
     cells["first_row"] = table.first_row[:-1].reshape(cells.shape)

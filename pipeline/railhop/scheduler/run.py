@@ -19,6 +19,7 @@ from railhop.scheduler.problem import SORTIE, Problem, Records, latest_finish_s,
 from railhop.scheduler.search.cost import bring_forward, search_cost
 from railhop.scheduler.search.finish import search_finish
 from railhop.scheduler.search.greedy_starts import cost_start
+from railhop.scheduler.seats import counts_seats
 
 BEAM_WIDTH = 1500
 
@@ -99,7 +100,7 @@ def _earliest_finish(
     optimal = known.is_met_by(sorties)
     if any_finish and len(sorties) == len(customers):
         return sorties, known, optimal
-    may_beam = budget.iterations != 0 and not budget.only_anneals
+    may_beam = budget.iterations != 0 and not (budget.only_anneals or counts_seats(problem))
     if not optimal and len(fleet) == 1 and len(customers) <= MOST_MEMBERS and may_beam:
         sorties, optimal = exact(problem, fleet, customers, sorties, quiet, BEAM_WIDTH)
     if not optimal and solver == "exact":

@@ -3,19 +3,27 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from functools import partial
 from typing import TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Other = TypeVar("Other")
+
+
+def at_once(first: Callable[[], Result], second: Callable[[], Other]) -> tuple[Result, Other]:
+    """Run `first` on this thread and `second` on another, or after it if `OMP_NUM_THREADS` is 1."""
+    if _has_one_thread():
+        return first(), second()
+    with ThreadPoolExecutor(1) as thread:
+        other = thread.submit(copy_context().run, second)
+        return first(), other.result()
 
 
 def both_halves(work: Callable[[int], Result]) -> tuple[Result, Result]:
-    """Run `work(0)` on this thread and `work(1)` on another, or after it if `OMP_NUM_THREADS` is 1."""
-    if _has_one_thread():
-        return work(0), work(1)
-    with ThreadPoolExecutor(1) as thread:
-        second = thread.submit(work, 1)
-        return work(0), second.result()
+    """Run `work(0)` and `work(1)` at once."""
+    return at_once(partial(work, 0), partial(work, 1))
 
 
 def over_halves(work: Callable[[int, int], Result], count: int, *, is_large: bool) -> tuple[Result, ...]:

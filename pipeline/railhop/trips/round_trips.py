@@ -11,7 +11,7 @@ import pandas as pd
 
 from railhop.core.errors import SettingError
 from railhop.core.progress import progress_bar
-from railhop.core.table import DIRECT, Bools, Floats, Ints, TripTable
+from railhop.core.table import DIRECT, Bools, Floats, Ints, Seats, TripTable
 from railhop.core.units import SECONDS_PER_DAY
 from railhop.customers.parcels import Parcels, parcels_of
 from railhop.customers.scene import Scene
@@ -25,6 +25,7 @@ from railhop.trips.models.site_records import KeptSites
 from railhop.trips.pairing.offers import Merging, ModelScan, Offers, scan_both_ways, sorties_of
 from railhop.trips.reach import Reach, batches_of, spare_with_rides_wh
 from railhop.trips.retrace import retrace
+from railhop.trips.seats import DepotCalls, empty_passings
 from railhop.trips.slack import Slack
 from railhop.trips.steps import MATCH, STEP_TYPES, Half, Place, RideMaker, SortieStep, lay_out
 from railhop.trips.timing import Timing
@@ -182,32 +183,40 @@ class RoundTrips:
         deadlines: bool = True,
         rides: Bools | None = None,
         merging: Merging | None = None,
+        room: int = 0,
     ) -> TripTable:
         """Return every sortie that is back by a time.
 
         With `only`, the other customers get no timetabled sortie. `rides` takes the place of `may_ride`. Without
         `deadlines`, the parcels' delivery windows are ignored. With `merging` no real sortie beats the table's.
+        With the `room` on a vehicle, the table has `seats`.
         """
         timing = Timing.of(self.parcels, deadlines=deadlines)
         wanted = self.may_ride if rides is None else rides
         wanted = wanted & (only is None or np.isin(np.arange(self.customer_count), only))
         counts, columns = np.zeros(wanted.shape, dtype=np.int64), [np.empty(0) for _ in ROW_COLUMNS]
-        size = done = 0
+        size, done, seats = 0, 0, np.zeros((0, 2), np.int32)
         with ThreadPoolExecutor(self.threads) as pool, progress_bar("round trips") as progress:
             for depot in np.flatnonzero(wanted.any(axis=1)).tolist() if self.side != "flight_only" else []:
-                work = partial(self._batch_sorties, timing, merging, depot, self.scans(depot, until_s, pool))
+                scans = self.scans(depot, until_s, pool)
+                calls = list(pool.map(partial(DepotCalls.of, scans[-1], depot), (0, 1) if room else ()))
+                work = partial(self._batch_sorties, timing, merging, depot, scans, calls)
                 batches = list(batches_of(np.flatnonzero(wanted[depot]), self.threads))
-                for batch, (own_counts, parts) in zip(batches, pool.map(work, batches), strict=True):
+                for batch, (own_counts, parts, passings) in zip(batches, pool.map(work, batches), strict=True):
                     counts[depot, batch], added = own_counts, int(own_counts.sum())
                     for number, column in enumerate(columns):
                         column.resize(size + added, refcheck=False)  # in place: joining at the end would double it
                         np.concatenate([part[number] for part in parts], out=column[size:])
+                    if room:
+                        seats.resize((size + added, 2), refcheck=False)
+                        np.concatenate(passings, out=seats[size:])
                     size, done = size + added, done + len(batch)
                     _refuse_too_many(size * wanted.sum() / done, pool)
                     progress(done, int(wanted.sum()))
         if self.slack.rest_s:
             columns[ROW_COLUMNS.index("return_s")] += self.slack.rest_s
-        return self._table_of(timing, counts, columns)
+        seated = Seats(seats, empty_passings(self.scene.timetable, len(counts), room)) if room else None
+        return self._table_of(timing, counts, columns, seated)
 
     def halves(self, trips: pd.DataFrame, until_s: float) -> dict[int, list[Half]]:
         """Return the ways out and home of a plan's sorties, which were taken from `table(until_s)`.
@@ -286,7 +295,7 @@ class RoundTrips:
         traced = retrace(offers, maker, trips[["departure_s", "return_s", "energy_wh"]].to_numpy())
         return {trip: halves for trip, halves in zip(trips.index, traced, strict=True) if halves}
 
-    def _table_of(self, timing: Timing, row_counts: Ints, columns: list[Floats]) -> TripTable:
+    def _table_of(self, timing: Timing, row_counts: Ints, columns: list[Floats], seats: Seats | None) -> TripTable:
         return TripTable(
             direct_s=self.direct.away_s,
             direct_wh=self.direct.energy_wh,
@@ -298,17 +307,24 @@ class RoundTrips:
             drop_s=self.study.drone.drop_s,
             loading_s=self.study.drone.loading_s,
             customer_order=self.parcels.order,
+            seats=seats,
             **dict(zip(ROW_COLUMNS, columns, strict=True)),
         )
 
     def _batch_sorties(
-        self, timing: Timing, merging: Merging | None, depot: int, scans: list[ModelScan], customers: Ints
-    ) -> tuple[Ints, list[Floats]]:
+        self,
+        timing: Timing,
+        merging: Merging | None,
+        depot: int,
+        scans: list[ModelScan],
+        calls: list[DepotCalls],
+        customers: Ints,
+    ) -> tuple[Ints, list[Floats], list[np.ndarray]]:
         """Return how many rows each customer gets, and those rows in several parts, each by column and row.
 
         They are its Pareto front of sorties with a ride, less those that a direct sortie in the same time beats.
         """
-        timing, counts, parts = timing.among(customers), [], []
+        timing, counts, parts, passings = timing.among(customers), [], [], []
         values_delivery = np.isfinite(timing.due_s) | (self.study.objective == "wait")
         offers = [self.offers(depot, scan, customers, timing, merging) for scan in scans]
         for some, (first, rows) in sorties_of(offers):
@@ -320,7 +336,10 @@ class RoundTrips:
             useful = np.flatnonzero((return_s - instead_s < direct.away_s) | (energy_wh < direct.energy_wh) | is_sooner)
             counts.append(np.diff(np.searchsorted(useful, first)))
             parts.append(columns.take(useful, axis=1))
-        return np.concatenate(counts), parts
+            if calls:
+                by_way = zip(calls, offers[-1].ways, (departure_s[useful], -return_s[useful]), strict=True)
+                passings.append(np.column_stack([own.passings(way, owner[useful], at_s) for own, way, at_s in by_way]))
+        return np.concatenate(counts), parts, passings
 
 
 def _refuse_too_many(expected_trips: float, pool: ThreadPoolExecutor) -> None:

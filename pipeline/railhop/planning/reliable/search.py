@@ -8,7 +8,6 @@ import numpy as np
 from railhop.core.findings import SlackSearch
 from railhop.core.progress import progress_bar
 from railhop.core.schedule import Schedule
-from railhop.planning.capacity import table_is_whole
 from railhop.planning.figures import plan_figures
 from railhop.planning.planner import Planner
 from railhop.planning.reliable.risks import STEP_S, Risks, stepped
@@ -16,6 +15,7 @@ from railhop.planning.reliable.sized import fleet_with_spares, sized_under_slack
 from railhop.planning.reliable.trial import SlackTrial, try_plan
 from railhop.planning.reliable.way_home import SafePlans, last_chances
 from railhop.planning.request import Request
+from railhop.planning.room_bounds import table_is_whole
 from railhop.planning.sizing import plan_with_studys_fleet
 from railhop.simulation.days import Simulator
 from railhop.simulation.fit import Fit
@@ -90,9 +90,9 @@ def plan_reliably(planner: Planner, fit: Fit) -> Schedule:
         return replace(plan_with_studys_fleet(planner, request.with_bounds(), describes=True), reliability=found)
     as_many = len(chosen.schedule.trips) == len(plain.trips) and chosen.schedule.settings.fleet == plain.settings.fleet
     bounds = (plain.lower_bound_s, plain.objective_bound) if as_many and table_is_whole(trips) else (None, None)
-    return replace(
-        chosen.schedule, optimal=False, lower_bound_s=bounds[0], objective_bound=bounds[1], reliability=found
-    )
+    request = replace(plans.request, slack=chosen.slack).with_fleet(chosen.schedule.settings.fleet)
+    own = planner.with_cost_of_room(request, chosen.schedule)
+    return replace(own, optimal=False, lower_bound_s=bounds[0], objective_bound=bounds[1], reliability=found)
 
 
 def _search(

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railhop.core.table import Floats, Ints
-from railhop.scheduler.bound.cost_graph import Resolution, flow_by_arc, profit_by_state
+from railhop.scheduler.bound.cost_graph import Profits, Resolution, flow_by_arc, profit_by_state
 from railhop.scheduler.bound.smoothed import lbfgs_direction, lowest_prices
 from railhop.scheduler.problem import Records
 
@@ -32,7 +32,9 @@ class CostDual:
 
     def bound(self, prices: Floats) -> float:
         """Return the lower bound that these prices prove. They must be within the ceilings."""
-        earned = sum(self.drones[depot] * self._profits(arcs, prices, 0.0)[0, 0] for depot, arcs in self.arcs.items())
+        earned = sum(
+            self.drones[depot] * self._profits(arcs, prices, 0.0).soft[0, 0] for depot, arcs in self.arcs.items()
+        )
         return float(np.sort(prices)[: self.served].sum() - earned * (1 + 1e-9))
 
     def prices_at(self, worth: Floats) -> Floats:
@@ -82,16 +84,16 @@ class CostDual:
             value, visits = value - earned, visits + np.bincount(arcs["column"], flows, len(prices))
         return value, wanted, visits
 
-    def _profits(self, arcs: Records, prices: Floats, smoothing: float) -> Floats:
+    def _profits(self, arcs: Records, prices: Floats, smoothing: float) -> Profits:
         _, nodes, steps_per_level, levels = self.resolution
-        profits = np.zeros((nodes, levels))
-        profit_by_state(arcs, prices, steps_per_level, smoothing, profits, np.zeros((2, levels)))
+        profits = Profits(*np.zeros((3, nodes, levels)))
+        profit_by_state(arcs, prices, steps_per_level, smoothing, profits)
         return profits
 
     def _flows(self, arcs: Records, depot: int, prices: Floats, smoothing: float) -> tuple[float, Floats]:
         """Return what the depot's drones earn, and how many of them take each arc."""
         profits, flows = self._profits(arcs, prices, smoothing), np.zeros(len(arcs))
-        drones = np.zeros_like(profits)
+        drones = np.zeros_like(profits.soft)
         drones[0, 0] = self.drones[depot]
         flow_by_arc(arcs, prices, self.resolution.steps_per_level, smoothing, profits, drones, flows)
-        return float(self.drones[depot] * profits[0, 0]), flows
+        return float(self.drones[depot] * profits.soft[0, 0]), flows

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhop.core.kernels import inner_kernel, kernel
+from railhop.core.kernels import inner_kernel, kernel, summing_kernel
 from railhop.core.table import DIRECT, Floats, Ints
 from railhop.scheduler.bound.arcs import ROUNDING_S, relaxed_return
 from railhop.scheduler.lookup import fly_direct, sortie_cost
 from railhop.scheduler.problem import Problem, Records, row_is_allowed, row_return_s
 
+FEWEST_DRONES = 1e-7  # in one state: fewer are not followed
 CANDIDATE = np.dtype(
     [("column", np.int64)]
     + [(name, np.float64) for name in ("departure_s", "latest_s", "return_s", "charge_s", "wh", "cost")]
@@ -110,22 +111,26 @@ def _list_candidates(
 @inner_kernel
 def _exp_minus(loss: float) -> float:
     """Return exp(-loss), closely enough for a line search and several times as fast."""
-    weight = max(1.0 - loss / 256, 0.1)
+    weight = max(1.0 - loss / 256, 0.5)  # a lower floor would end in denormal numbers, which are slow
     for _ in range(8):
         weight *= weight
     return weight
 
 
-@kernel
-def profit_by_state(
-    arcs: Records, prices: Floats, steps_per_level: int, smoothing: float, profits: Floats, scratch: Floats
-) -> None:
-    """Fill `profits`, which starts as zeros, with the most that a drone can still earn from each node and level.
+class Profits(NamedTuple):
+    """What a drone can still earn, by node and level. It earns prices less costs."""
 
-    It earns prices less costs. With `smoothing`, the maximum is a soft one.
-    """
-    best, total, end = scratch[0], scratch[1], len(arcs)
+    soft: Floats  # with smoothing, a soft maximum over its choices
+    best: Floats  # by its best choice
+    total: Floats  # the sum of its choices' weights, of which the best has 1
+
+
+@kernel
+def profit_by_state(arcs: Records, prices: Floats, steps_per_level: int, smoothing: float, found: Profits) -> None:
+    """Fill in the profits, which start as zeros."""
+    profits, end = found.soft, len(arcs)
     for node in range(len(profits) - 2, -1, -1):
+        best, total = found.best[node], found.total[node]
         charged = (node + 1) % steps_per_level == 0  # waiting for the next node lowers the level
         for level in range(len(best)):
             best[level] = profits[node + 1, max(level - charged, 0)]
@@ -133,59 +138,47 @@ def profit_by_state(
         while start and arcs[start - 1].tail == node:
             start -= 1
             arc = arcs[start]
-            gain, onward = prices[arc.column] - arc.cost, profits[arc.head]
+            gain, onward, rise = prices[arc.column] - arc.cost, profits[arc.head], arc.rise
             best[0] = max(best[0], gain + onward[arc.from_full])
             for level in range(1, arc.levels):
-                best[level] = max(best[level], gain + onward[np.uint64(level + arc.rise)])
+                best[level] = max(best[level], gain + onward[np.uint64(level + rise)])
+        for level in range(len(best)):
+            profits[node, level], total[level] = best[level], 1.0
         if smoothing > 0 and start < end:
             sharpness = 1 / smoothing
             for level in range(len(best)):
                 total[level] = _exp_minus((best[level] - profits[node + 1, max(level - charged, 0)]) * sharpness)
             for place in range(start, end):
                 arc = arcs[place]
-                gain, onward = prices[arc.column] - arc.cost, profits[arc.head]
+                gain, onward, rise = prices[arc.column] - arc.cost, profits[arc.head], arc.rise
                 total[0] += _exp_minus((best[0] - gain - onward[arc.from_full]) * sharpness)
                 for level in range(1, arc.levels):
-                    total[level] += _exp_minus((best[level] - gain - onward[np.uint64(level + arc.rise)]) * sharpness)
+                    total[level] += _exp_minus((best[level] - gain - onward[np.uint64(level + rise)]) * sharpness)
             for level in range(len(best)):
-                best[level] += smoothing * np.log(total[level])
-        for level in range(len(best)):
-            profits[node, level] = best[level]
+                profits[node, level] += smoothing * np.log(total[level])
         end = start
 
 
-@kernel
+@summing_kernel
 def flow_by_arc(
-    arcs: Records,
-    prices: Floats,
-    steps_per_level: int,
-    smoothing: float,
-    profits: Floats,
-    drones: Floats,
-    flows: Floats,
+    arcs: Records, prices: Floats, steps_per_level: int, smoothing: float, found: Profits, drones: Floats, flows: Floats
 ) -> None:
     """Send the `drones` of each state along the nearly best paths, and record how many take each arc."""
-    sharpness, end = 1 / smoothing, 0
+    profits, sharpness, place = found.soft, 1 / smoothing, 0
     for node in range(len(profits) - 1):
-        start, charged = end, (node + 1) % steps_per_level == 0
-        while end < len(arcs) and arcs[end].tail == node:
-            end += 1
-        for level in range(profits.shape[1]):
-            if drones[node, level] < 1e-7:
-                continue
-            here, lower = profits[node, level], max(level - charged, 0)
-            total = waiting = _exp_minus((here - profits[node + 1, lower]) * sharpness) + 1e-12
-            for sending in range(2):
-                share = drones[node, level] / total
-                for place in range(start, end):
-                    arc = arcs[place]
-                    if level >= arc.levels and level:
-                        continue
-                    after = level + arc.rise if level else arc.from_full
-                    weight = _exp_minus((here - prices[arc.column] + arc.cost - profits[arc.head, after]) * sharpness)
-                    if sending:
-                        flows[place] += share * weight
-                        drones[arc.head, after] += share * weight
-                    else:
-                        total += weight
-            drones[node + 1, lower] += share * waiting
+        best, shares, charged = found.best[node], drones[node], (node + 1) % steps_per_level == 0
+        for level in range(len(best)):
+            shares[level] = shares[level] / found.total[node, level] if shares[level] > FEWEST_DRONES else 0.0
+            lower = max(level - charged, 0)
+            drones[node + 1, lower] += shares[level] * _exp_minus((best[level] - profits[node + 1, lower]) * sharpness)
+        while place < len(arcs) and arcs[place].tail == node:
+            arc = arcs[place]
+            gain, onward, home, rise = prices[arc.column] - arc.cost, profits[arc.head], drones[arc.head], arc.rise
+            flow = shares[0] * _exp_minus((best[0] - gain - onward[arc.from_full]) * sharpness)
+            home[arc.from_full] += flow
+            for level in range(1, arc.levels):
+                sent = shares[level] * _exp_minus((best[level] - gain - onward[np.uint64(level + rise)]) * sharpness)
+                home[np.uint64(level + rise)] += sent
+                flow += sent
+            flows[place] = flow
+            place += 1

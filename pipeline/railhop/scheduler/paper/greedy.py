@@ -6,6 +6,7 @@ from railhop.core.kernels import inner_kernel, kernel
 from railhop.core.table import Floats, Ints
 from railhop.scheduler.lookup import TIE_S, next_sortie, precedes
 from railhop.scheduler.problem import SORTIE, Problem, Records, least_away_s
+from railhop.scheduler.seats import take_seats, with_seats_taken
 
 # `soonest_s` is the earliest return when it was last looked up. Drones only get busier, so it stays a lower bound.
 WAITING = np.dtype([("customer", np.int64), ("least_away_s", np.float64), ("soonest_s", np.float64)])
@@ -30,6 +31,7 @@ def greedy(
     sorties = np.zeros(len(customers), SORTIE)
     by_home = np.lexsort((fleet["full_s"], fleet["home_s"]))
     front, fullest_s = np.zeros_like(by_home), np.zeros(len(problem.cells))
+    problem = with_seats_taken(problem, sorties[:0])
     return sorties[
         : _greedy(problem, fleet.copy(), by_home, front, fullest_s, waiting, float(until_s), weights, sorties)
     ]
@@ -105,6 +107,7 @@ def _greedy(
         if best.return_s == np.inf:
             return count
         fleet[best.drone].home_s, fleet[best.drone].full_s = best.return_s, best.full_s
+        take_seats(problem, best.row, best.return_s, np.int64(1))
         _move_back(fleet, by_home, best.drone)
         for place in range(best_place, count, -1):
             waiting[place] = waiting[place - 1]

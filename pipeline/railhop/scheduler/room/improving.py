@@ -14,16 +14,20 @@ import numpy as np
 from railhop.core.routing import Sortie, Weights
 from railhop.core.table import Floats
 from railhop.scheduler.budget import Budget
+from railhop.scheduler.problem import Records
 from railhop.scheduler.room.booking import book_in_order, fill_gaps
 from railhop.scheduler.room.dispatching import DispatchRule, dispatch
 from railhop.scheduler.room.rolling import book_rolling
 from railhop.scheduler.room.roster import RoomProblem, Roster
+from railhop.scheduler.seats import counts_seats
 
 QUERIES_FOR_WHOLE = 1  # a parcel: what a whole rebuild takes, in the slower, exact queries of the first booking
 MOST_DRONES_REBUILT = 5
 MOST_SORTIES_REBUILT = 5  # of the first of those
 CROWDED_SHARE = 0.65  # a toll rises where more of the vehicles than this are full, and else falls
-MANY_SORTIES, SMALL_LOSS = 100, 0.008  # a plan so large, which room costs so small a share of its wait, is not rebuilt
+MANY_SORTIES, MOST_ROLLED_AT_ONCE, MOST_ROLLS = 100, 1000, 3
+# Shares of a large plan's wait that booking adds. Rebuilding seldom beats a search that has counted the seats.
+SMALL_LOSS, FAIR_LOSS = 0.008, 0.08
 CLEAR_GAIN = 0.003  # of the total wait
 PROMISING_GAIN = 0.015  # of a rebuild that serves too few, but may serve all at another try
 
@@ -41,30 +45,53 @@ WHOLE, PART = Patience(0.65, 15, 2_500_000, np.inf), Patience(1.0, 150, 800_000,
 
 
 def fit_into_room(
-    service: RoomProblem, planned: list[tuple[int, Sortie]], budget: Budget, *, online: bool, seed: int
+    service: RoomProblem,
+    planned: list[tuple[int, Sortie]],
+    sketched: Records,
+    budget: Budget,
+    *,
+    online: bool,
+    seed: int,
 ) -> Roster:
-    """Turn the (drone, sortie) pairs of a plan that ignores room into a roster that has it.
+    """Turn a plan into a roster that has room. It is given as (drone, sortie) pairs, and as the solver's records.
 
-    It is never worse than booking them first come, first served. The budget is for rebuilding, and its iterations
+    The budget is for rebuilding, and its iterations
     count the router's work. Each pass reports its own progress.
     """
-    planned = sorted(planned, key=lambda pair: pair[1].departure_s)
-    booked, weights = Roster(service), _objective_weights(service)
+    planned, work = sorted(planned, key=lambda pair: pair[1].departure_s), budget.iterations or 0
+    booked, weights, routing = Roster(service), _objective_weights(service), service.routing
+    rosters: list[Roster] = []
+
+    def roll() -> None:
+        rosters.append(book_rolling(service, sketched, budget, seed + len(rosters)))
+        fill_gaps(rosters[-1], weights, budget.report)
+
+    def loses_at_most(share: float) -> bool:
+        return _loses_at_most(share, min(rosters, key=Roster.rank), planned)
+
+    # Such a plan gains from rolling even if it fits, since the router knows more sorties than the table.
+    if work and counts_seats(service.problem) and MANY_SORTIES <= len(planned) <= MOST_ROLLED_AT_ONCE:
+        roll()
+        if loses_at_most(SMALL_LOSS):
+            return rosters[0]
+    began = routing.work_done
     book_in_order(booked, planned, weights, budget.report, online=online)
     if online or not booked.queries:
-        return booked
-    work_per_query = service.routing.work_done / booked.queries
+        return min([booked, *rosters], key=Roster.rank)
+    can_afford_whole = QUERIES_FOR_WHOLE * len(service.customers) * (routing.work_done - began) <= work * booked.queries
     fill_gaps(booked, weights, budget.report)
-    if _loses_little(booked, planned):
-        return booked
-    search = _Rebuilder(booked, [sortie for _, sortie in planned], seed)
-    routing, began, work = service.routing, service.routing.work_done, budget.iterations or 0
-    whole_work = QUERIES_FOR_WHOLE * len(service.customers) * work_per_query
-    filled_rank, can_afford_whole = booked.rank(), whole_work <= work
-    if service.objective == "wait" and can_afford_whole:
-        rolled = book_rolling(service, planned, budget, seed)
-        fill_gaps(rolled, weights, budget.report)
-        search.best, began = min(booked, rolled, key=Roster.rank), routing.work_done
+    rosters.append(booked)
+    may_roll = service.objective == "wait" and can_afford_whole
+    while may_roll and len(rosters) <= MOST_ROLLS and budget.spent() < 1 and not loses_at_most(SMALL_LOSS):
+        roll()
+    best = min(rosters, key=Roster.rank)
+    if _loses_at_most(FAIR_LOSS if counts_seats(service.problem) else SMALL_LOSS, best, planned):
+        return best
+    search, began, filled_rank = (
+        _Rebuilder(best, [sortie for _, sortie in planned], seed),
+        routing.work_done,
+        best.rank(),
+    )
     if can_afford_whole:
         search.repeat(search.rebuild_whole, WHOLE, budget, began)
     search.repeat(search.rebuild_part, PART, budget, began)
@@ -73,13 +100,13 @@ def fit_into_room(
     return search.best
 
 
-def _loses_little(booked: Roster, planned: list[tuple[int, Sortie]]) -> bool:
-    """Return whether a large roster serves everyone, with nearly as short a wait as the plan that ignores room."""
-    service = booked.service
-    if service.objective != "wait" or len(planned) < MANY_SORTIES or booked.unserved():
+def _loses_at_most(share: float, booked: Roster, planned: list[tuple[int, Sortie]]) -> bool:
+    """Return whether a large roster serves as many as the solver's plan, and waits longer by at most this share."""
+    service, (fewer_served, wait_s, _) = booked.service, booked.rank()
+    if service.objective != "wait" or len(planned) < MANY_SORTIES:
         return False
     planned_s = sum(sortie.delivery_s - service.waits_from_s[sortie.customer] for _, sortie in planned)
-    return booked.rank()[1] <= (1 + SMALL_LOSS) * planned_s
+    return (fewer_served, wait_s) <= (-len(planned), (1 + share) * planned_s)
 
 
 def _objective_weights(service: RoomProblem) -> Weights:
@@ -120,7 +147,11 @@ class _Rebuilder:
         self.rule = _first_rule(self.service)
         self.priority_s = np.full(len(self.service.ready_s), max(sortie.return_s for sortie in planned))
         self.priority_s[[sortie.customer for sortie in planned]] = [sortie.departure_s for sortie in planned]
-        self.latest, self.is_tight = start, bool(start.unserved())
+        # A search that has counted the seats is seldom beaten, unless booking has cost it several parcels.
+        is_short = (
+            -start.rank()[0] < len(planned) - 1 or len(planned) < MANY_SORTIES or not counts_seats(self.service.problem)
+        )
+        self.latest, self.is_tight = start, is_short and bool(start.unserved())
         self.best_rebuilt: Roster | None = None
         self.gained_at = 0  # the router's work at the last clear gain, or the last promise of one
 

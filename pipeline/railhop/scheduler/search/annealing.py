@@ -10,7 +10,16 @@ from railhop.scheduler.budget import Budget
 from railhop.scheduler.problem import Problem, Records
 from railhop.scheduler.search.neighbourhoods import MOST_RUINED, propose
 from railhop.scheduler.search.random_state import RandomState, uniform
-from railhop.scheduler.search.solution import MOST_EDITS, Solution, commit, make_solution, sorties_of, time_draft
+from railhop.scheduler.search.solution import (
+    MOST_EDITS,
+    Solution,
+    commit,
+    discard,
+    make_solution,
+    sorties_of,
+    time_draft,
+)
+from railhop.scheduler.seats import counts_seats, with_seats_taken
 from railhop.scheduler.threads import both_halves
 
 # The makespan with the sum of finishes as tie-break, or else the total cost with the makespan.
@@ -21,7 +30,7 @@ LATENESS_WEIGHT = 5.0
 RAMP_SORTIES = 0.7  # lateness starts to count this long before the makespan
 SCREEN_SORTIES = 0.05  # a move that has put its drones further behind than this is not timed to the end
 WEIGHT_SPREAD = 3.0  # a visit's new cost weight is mostly within this many powers of e of the run's
-TIME_WEIGHT_UNDER_WAIT = 0.01
+TIME_WEIGHT_UNDER_WAIT = 0.1
 TIE_COST = 1e-6
 
 
@@ -50,6 +59,7 @@ def anneal(
     if (
         len(fleet) < DRONES_FOR_HALVES
         or (budget.iterations or 0) < MOVES_FOR_HALVES
+        or counts_seats(problem)  # which the halves would have to share
         or 1 in np.bincount(fleet["depot"])
     ):
         return _anneal(problem, fleet, customers, sorties, rng, budget, cooling, floor)
@@ -95,7 +105,7 @@ def _anneal(
     floor: float,
 ) -> Records:
     """Do one annealing run on one thread, in batches of moves between which the temperature falls."""
-    heat, weight, unit_sorties = cooling
+    problem, (heat, weight, unit_sorties) = with_seats_taken(problem, sorties), cooling
     solution = make_solution(problem, fleet, customers, sorties, weight[0])
     best_visits, best_rotations = solution.visits.copy(), solution.rotations.copy()
     best = np.array([(len(customers) + 1, np.inf, np.inf)], SCORE)
@@ -205,7 +215,7 @@ def _try_moves(
         allowance_s = -temperature_s * np.log(1.0 - uniform(rng))
         gained, change_s, unfinished = 0, 0.0, False
         # First time only the start of each tail. Most moves are by then too far behind to be worth finishing.
-        for tail_visits in (2, len(solution.jobs)):
+        for tail_visits in (1 if by_cost and not problem.cost_is_energy else 2, len(solution.jobs)):
             gained, behind_s, change_s, unfinished = 0, 0.0, 0.0, False
             for number in range(edit_count):
                 time_draft(problem, solution, number, tail_visits, new_cost_weight)
@@ -233,3 +243,5 @@ def _try_moves(
         if edit_count and not unfinished and change_s <= allowance_s:
             commit(solution, edit_count)
             _keep_if_best(solution, by_cost, best, best_visits, best_rotations)
+        else:
+            discard(problem, solution, edit_count)

@@ -9,18 +9,22 @@ from railhop.scheduler.bound.lagrangian import SMOOTHINGS, LagrangianDual
 from railhop.scheduler.bound.makespan import Bound, lower_bound, refitted, simple_bound_s
 from railhop.scheduler.budget import Budget
 from railhop.scheduler.objectives import finish_rank
-from railhop.scheduler.problem import PROOF_S, Problem, Records, fleet_after, latest_finish_s, makespan_s
+from railhop.scheduler.problem import NO_SEATS, PROOF_S, Problem, Records, fleet_after, latest_finish_s, makespan_s
 from railhop.scheduler.search.annealing import Cooling, anneal
 from railhop.scheduler.search.effort import LOW_HEAT, MEDIUM_HEAT, Heat, annealing_runs, default_iterations
 from railhop.scheduler.search.greedy_starts import greedy_starts
 from railhop.scheduler.search.priced_start import Care, priced_start
-from railhop.scheduler.search.random_state import make_random_state
+from railhop.scheduler.search.random_state import RandomState, make_random_state
+from railhop.scheduler.search.retiming import retimed
+from railhop.scheduler.seats import counts_seats, with_seats_taken
 
 SMALL, MEDIUM, LARGE, HUGE = 30, 60, 600, 2500  # sorties
 USUAL_CARE, MORE_CARE, MOST_CARE = Care(0.08, 0.05), Care(0.05, 0.1), Care(0.03, 0.05)
 PROMISING_SHARE = 0.9  # if a first large plan serves this share, the prices are fitted to serving all
 END_SORTIES, FEW_SORTIES = 6, 3  # for each drone
 END_COOLING = Cooling((0.2, 0.02), unit_sorties=0.3)
+MOVES_FOR_MORE, FEWEST_MOVES_FOR_MORE = 1000, 200_000  # for each parcel and in all, where any finish will do
+TINY_WEIGHT = 1e-3  # of the wait
 NIGHT_GAP, LATER_AIMS = 0.08, (1.03, 1.06)  # a plan so far from its bound is built for so many times the bound
 NEAR_GAP = 0.02  # a large plan that anneals this near to the simple bound needs no prices
 WIDE_GAP = 0.026  # a large plan this far from its bound, or a smaller one half as far, is built again
@@ -51,6 +55,14 @@ def search_finish(
     return search.best, search.bound
 
 
+def anneal_for_more(
+    problem: Problem, fleet: Records, customers: Ints, start: Records, rng: RandomState, budget: Budget, heat: Heat
+) -> Records:
+    """Anneal until all are served. Time that any drone saves counts alike, since it makes room for more."""
+    problem, cooling = problem._replace(cost_is_energy=False, unseen_visits=1.0), Cooling(heat, (TINY_WEIGHT,) * 2)
+    return anneal(problem, fleet, customers, start, rng, budget, cooling, np.inf)
+
+
 class _FinishSearch:
     """The best plan and bound so far. A stage's `begin` and `end` are its shares of the `total` moves."""
 
@@ -63,6 +75,7 @@ class _FinishSearch:
         self.bound = Bound(len(customers), simple_bound_s(problem, fleet, customers, len(customers)))
         self.is_large = len(self.best) >= LARGE and not any_finish
         usual = default_iterations(problem, len(self.best), len(fleet))
+        usual = min(usual, max(MOVES_FOR_MORE * len(self.best), FEWEST_MOVES_FOR_MORE)) if any_finish else usual
         self.total = usual if budget.iterations is None else budget.iterations
         self.is_short = self.total < usual
 
@@ -92,9 +105,9 @@ class _FinishSearch:
         return self.serves_all and (self.gap < NEAR_GAP if self.is_large else has_short_days and all_can_fly)
 
     def anneal(self, start: Records, heat: Heat, begin: float, end: float) -> None:
-        floor_s = np.inf if self.any_finish else self.bound.time_s + PROOF_S
-        stage = self.budget.stage(self.total, begin, end)
-        found = anneal(self.problem, self.fleet, self.customers, start, self.rng, stage, Cooling(heat), floor_s)
+        asked = self.problem, self.fleet, self.customers, start, self.rng, self.budget.stage(self.total, begin, end)
+        floor_s = self.bound.time_s + PROOF_S
+        found = anneal_for_more(*asked, heat) if self.any_finish else anneal(*asked, Cooling(heat), floor_s)
         self.best = min(self.best, found, key=finish_rank)
 
     def build_from_prices(self) -> None:
@@ -157,15 +170,18 @@ class _FinishSearch:
         return False
 
     def _build(self, dual: LagrangianDual, aim_s: float, care: Care, begin: float, end: float) -> None:
-        self.anneal(priced_start(self.problem, dual, self.customers, aim_s, care, self.budget), LOW_HEAT, begin, end)
+        start = priced_start(self.problem._replace(seats=NO_SEATS), dual, self.customers, aim_s, care, self.budget)
+        if counts_seats(self.problem):
+            start = retimed(self.problem, self.fleet, start)
+        self.anneal(start, LOW_HEAT, begin, end)
 
     def _anneal_ends(self, begin: float, end: float) -> None:
         """Anneal only the last few sorties of each drone, where moves are quick and so can be hot."""
         plan, stage, floor_s = self.best, self.budget.stage(self.total, begin, end), self.bound.time_s + PROOF_S
         is_kept = plan["return_s"] < np.sort(plan["return_s"])[-min(END_SORTIES * len(self.fleet), len(plan))]
         kept, ends = plan[is_kept], plan[~is_kept]
-        fleet = fleet_after(self.fleet, kept)
-        ends = anneal(self.problem, fleet, ends["customer"], ends, self.rng, stage, END_COOLING, floor_s)
+        problem, fleet = with_seats_taken(self.problem, kept), fleet_after(self.fleet, kept)
+        ends = anneal(problem, fleet, ends["customer"], ends, self.rng, stage, END_COOLING, floor_s)
         self.best = min(plan, np.concatenate([kept, ends]), key=finish_rank)
 
     def _bound_those_served(self) -> None:

@@ -7,6 +7,7 @@ from railhop.scheduler.objectives import cost_rank
 from railhop.scheduler.paper.greedy import greedy
 from railhop.scheduler.problem import Problem, Records, fleet_after, has_deadlines
 from railhop.scheduler.search.solution import USUAL_CHARGE_WEIGHT
+from railhop.scheduler.seats import with_seats_taken
 from railhop.scheduler.threads import both_halves
 
 WAIT_WEIGHTS = 0.3, 1e4
@@ -59,5 +60,5 @@ def _in_order_of(
     batch, parts = np.searchsorted(edges_s, times_s), []
     for number in np.unique(batch):
         parts.append(greedy(problem, fleet, customers[batch == number], weights=weights))
-        fleet = fleet_after(fleet, parts[-1])
+        problem, fleet = with_seats_taken(problem, parts[-1]), fleet_after(fleet, parts[-1])
     return np.concatenate(parts)

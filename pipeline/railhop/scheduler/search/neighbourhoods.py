@@ -3,6 +3,8 @@
 Each writes edits into the solution and returns how many, or 0 if it found nothing to try.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from railhop.core.kernels import inner_kernel
@@ -21,11 +23,29 @@ from railhop.scheduler.search.solution import (
 )
 
 MOST_RUINED = 12
+NEARLY_READY_S = 600.0
+
+
+class Shares(NamedTuple):
+    """How often each move is tried, as a share of those that the ones before it leave."""
+
+    ruin: float
+    weights: float
+    other_drone: float
+    in_step: float  # of moves between two drones: at one time of day
+    draws: int  # among which a move picks the partner that suits it best
+
+
+# Under `wait`, a parcel that moves to another time of day nearly always loses, so partners are picked with care.
+FOR_FINISH, FOR_ENERGY = Shares(0.05, 0.05, 0.8, 0.6, 1), Shares(0.05, 0.15, 0.8, 0.6, 1)
+FOR_WAIT = Shares(0.1, 0.08, 0.95, 0.8, 5)
 
 
 @inner_kernel
 def propose(problem: Problem, solution: Solution, rng: RandomState, ruined: Ints, cost_weight: float) -> int:
-    """Pick a visit, and a move to try on it. On real timetables the result hardly depends on these shares."""
+    """Pick a visit, and a move to try on it."""
+    by_wait = cost_weight > 0 and not problem.cost_is_energy
+    shares = FOR_WAIT if by_wait else FOR_ENERGY if cost_weight else FOR_FINISH
     drone = below(rng, len(solution.rotations))
     if not cost_weight and uniform(rng) < 0.1:
         drone = _latest_drone(solution, drone)
@@ -33,38 +53,62 @@ def propose(problem: Problem, solution: Solution, rng: RandomState, ruined: Ints
     slot = rotation.start + below(rng, rotation.end - rotation.start + 1)
     if not cost_weight and uniform(rng) < 0.3:  # the makespan is decided at the ends
         slot = max(rotation.start, rotation.end - below(rng, 4))
-    if uniform(rng) < 0.05:
+    if uniform(rng) < shares.ruin:
         return _ruin_and_recreate(problem, solution, rng, drone, slot, ruined, cost_weight)
     if solution.unserved[-1] and uniform(rng) < 0.2:
         spare = _cheap_unserved_slot(solution, rng)
         cell = problem.cells[rotation.depot, solution.jobs[solution.visits[spare].job].customer]
-        if cell.due_s < solution.visits[slot - 1].full_s or (
-            cell.due_s < np.inf and solution.visits[min(slot, rotation.end - 1)].full_s < cell.waits_from_s
-        ):
-            slot = _slot_at(solution, drone, cell.waits_from_s + uniform(rng) * (cell.due_s - cell.waits_from_s))
-        return _insert_unserved(solution, rng, drone, slot, spare, below(rng, 2))
-    if slot < rotation.end and uniform(rng) < (0.15 if cost_weight else 0.05):
-        return _change_weights(solution, rng, drone, slot)
+        is_too_soon = solution.visits[min(slot, rotation.end - 1)].full_s < cell.waits_from_s
+        if is_too_soon or cell.due_s < solution.visits[slot - 1].full_s:
+            until_s = cell.due_s if cell.due_s < np.inf else solution.visits[rotation.end - 1].full_s
+            slot = _slot_at(solution, drone, cell.waits_from_s + uniform(rng) * (until_s - cell.waits_from_s))
+        return _insert_unserved(problem, solution, rng, drone, slot, spare, below(rng, 2))
+    if slot < rotation.end and uniform(rng) < shares.weights:
+        return _change_weights(problem, solution, rng, drone, slot)
 
     count = other_count = 1
     if slot < rotation.end and uniform(rng) < 0.45:
-        other = _similar_slot(solution, rng, slot)
+        other = _similar_slot(problem, solution, rng, slot, 2 * shares.draws - 1)
         other_drone = np.int64(solution.visits[other].drone)
         if other_drone < 0:
-            return _insert_unserved(solution, rng, drone, slot, other, 1)
+            return _insert_unserved(problem, solution, rng, drone, slot, other, 1)
     else:
-        other_drone = below(rng, len(solution.rotations)) if uniform(rng) < 0.8 else drone
+        other_drone = below(rng, len(solution.rotations)) if uniform(rng) < shares.other_drone else drone
         other_rotation = solution.rotations[other_drone]
         other = other_rotation.start + below(rng, other_rotation.end - other_rotation.start + 1)
         count, other_count = _short_length(rng), _short_length(rng)
         if other_drone == drone:
             if uniform(rng) < 0.7:
                 other = min(slot + count + below(rng, 4), rotation.end)
-        elif uniform(rng) < 0.6:
-            other = _slot_at(solution, other_drone, solution.visits[slot - 1].full_s)
+        elif uniform(rng) < shares.in_step:
+            other_drone, other = _slot_in_step(solution, rng, drone, slot, other_drone, shares.draws)
             if uniform(rng) < 0.25:
                 count = other_count = len(solution.jobs)
-    return _exchange(solution, rng, drone, slot, count, other_drone, other, other_count)
+        elif by_wait and slot < rotation.end and uniform(rng) < 0.9:  # to a time at which the parcel is waiting
+            from_s = _waits_from_s(problem, solution, slot)
+            other = _slot_at(solution, other_drone, from_s + uniform(rng) * (solution.visits[slot].full_s - from_s))
+    return _exchange(problem, solution, rng, drone, slot, count, other_drone, other, other_count)
+
+
+@inner_kernel
+def _waits_from_s(problem: Problem, solution: Solution, slot: int) -> float:
+    return problem.cells[0, solution.jobs[solution.visits[slot].job].customer].waits_from_s
+
+
+@inner_kernel
+def _slot_in_step(
+    solution: Solution, rng: RandomState, drone: int, slot: int, other_drone: int, draws: int
+) -> tuple[int, int]:
+    """Return another drone, and the slot that it begins in nearly the same state. `other_drone` is the first draw."""
+    full_s = solution.visits[slot - 1].full_s
+    other = _slot_at(solution, other_drone, full_s)
+    for _ in range(draws - 1):
+        rival_drone = below(rng, len(solution.rotations))
+        rival = _slot_at(solution, rival_drone, full_s)
+        is_nearer = abs(solution.visits[rival - 1].full_s - full_s) < abs(solution.visits[other - 1].full_s - full_s)
+        if is_nearer and rival_drone != drone:
+            other_drone, other = rival_drone, rival
+    return other_drone, other
 
 
 @inner_kernel
@@ -104,10 +148,20 @@ def _slot_at(solution: Solution, drone: int, full_s: float) -> int:
 
 
 @inner_kernel
-def _similar_slot(solution: Solution, rng: RandomState, slot: int) -> int:
-    """Return the slot of a job of about the same work, so that a swap leaves the later sorties in place."""
-    reach = (uniform(rng) - 0.5) * (8 + uniform(rng) ** 2 * 0.5 * len(solution.jobs))
-    return solution.jobs[min(abs(solution.visits[slot].job + int(reach)), len(solution.jobs) - 1)].slot
+def _similar_slot(problem: Problem, solution: Solution, rng: RandomState, slot: int, draws: int) -> int:
+    """Return the slot of a job of about the same work, so that a swap leaves the later sorties in place.
+
+    It draws again while one of the two parcels would not be ready in the other's place.
+    """
+    other = slot
+    for _ in range(draws):
+        reach = (uniform(rng) - 0.5) * (8 + uniform(rng) ** 2 * 0.5 * len(solution.jobs))
+        other = solution.jobs[min(abs(solution.visits[slot].job + int(reach)), len(solution.jobs) - 1)].slot
+        first_s = min(solution.visits[slot].departure_s, solution.visits[other].departure_s)
+        ready_s = max(_waits_from_s(problem, solution, slot), _waits_from_s(problem, solution, other))
+        if solution.visits[other].drone < 0 or (other != slot and ready_s < first_s + NEARLY_READY_S):
+            break
+    return other
 
 
 @inner_kernel
@@ -120,19 +174,21 @@ def _cheap_unserved_slot(solution: Solution, rng: RandomState) -> int:
 
 
 @inner_kernel
-def _change_weights(solution: Solution, rng: RandomState, drone: int, slot: int) -> int:
+def _change_weights(problem: Problem, solution: Solution, rng: RandomState, drone: int, slot: int) -> int:
     """Let one visit choose its sortie by other weights: a later one that uses less energy, for instance."""
-    begin_edit(solution, 0, drone, slot)
+    begin_edit(problem, solution, 0, drone, slot)
     add_piece(solution, 0, slot, slot + 1, _new_charge_weight(rng))
     add_piece(solution, 0, slot + 1, solution.rotations[drone].end, SAME_CHARGE_WEIGHT)
     return 1
 
 
 @inner_kernel
-def _insert_unserved(solution: Solution, rng: RandomState, drone: int, slot: int, spare: int, replaced: int) -> int:
+def _insert_unserved(
+    problem: Problem, solution: Solution, rng: RandomState, drone: int, slot: int, spare: int, replaced: int
+) -> int:
     """Serve an unserved customer, in place of `replaced` visits."""
     end = solution.rotations[drone].end
-    begin_edit(solution, 0, drone, slot)
+    begin_edit(problem, solution, 0, drone, slot)
     add_piece(solution, 0, spare, spare + 1, _new_charge_weight(rng))
     add_piece(solution, 0, min(slot + replaced, end), end, SAME_CHARGE_WEIGHT)
     return 1
@@ -140,6 +196,7 @@ def _insert_unserved(solution: Solution, rng: RandomState, drone: int, slot: int
 
 @inner_kernel
 def _exchange(
+    problem: Problem,
     solution: Solution,
     rng: RandomState,
     drone: int,
@@ -158,14 +215,14 @@ def _exchange(
         return 0
     trades_tails = after == end and other_after == other_end and drone != other_drone
     charge_weight = _new_charge_weight(rng) if uniform(rng) < 0.2 and not trades_tails else SAME_CHARGE_WEIGHT
-    begin_edit(solution, 0, drone, slot)
+    begin_edit(problem, solution, 0, drone, slot)
     add_piece(solution, 0, other, other_after, charge_weight)
     if drone == other_drone:
         add_piece(solution, 0, after, other, SAME_CHARGE_WEIGHT)
         add_piece(solution, 0, slot, after, SAME_CHARGE_WEIGHT)
         add_piece(solution, 0, other_after, end, SAME_CHARGE_WEIGHT)
         return 1
-    begin_edit(solution, 1, other_drone, other)
+    begin_edit(problem, solution, 1, other_drone, other)
     add_piece(solution, 1, slot, after, SAME_CHARGE_WEIGHT)
     if not trades_tails:
         add_piece(solution, 0, after, end, SAME_CHARGE_WEIGHT)
@@ -190,7 +247,7 @@ def _ruin_and_recreate(
         if number:
             drone = (drone + spacing) % len(solution.rotations)
             slot = _slot_at(solution, drone, time_s)
-        begin_edit(solution, number, drone, slot)
+        begin_edit(problem, solution, number, drone, slot)
         resume = min(slot + 2 + below(rng, (MOST_RUINED - 4) // edit_count), solution.rotations[drone].end)
         for taken in range(slot, resume):
             ruined[count] = taken

@@ -14,6 +14,7 @@ from railhop.core.table import Ints
 from railhop.scheduler.lookup import next_sortie, sortie_cost
 from railhop.scheduler.objectives import costs
 from railhop.scheduler.problem import SORTIE, Problem, Records, least_work_s
+from railhop.scheduler.seats import has_seats, take_seats
 
 VISIT = np.dtype(
     [
@@ -109,8 +110,15 @@ def sorties_of(visits: Records, rotations: Records, jobs: Records) -> Records:
 
 
 @inner_kernel
-def begin_edit(solution: Solution, number: int, drone: int, cut: int) -> None:
-    """Start a draft that keeps a drone's visits before the slot `cut`."""
+def _take_seats_of(problem: Problem, visits: Records, start: int, end: int, count: int) -> None:
+    for slot in range(start, end if len(problem.seats.of_row) else start):
+        take_seats(problem, visits[slot].row, visits[slot].return_s, count)
+
+
+@inner_kernel
+def begin_edit(problem: Problem, solution: Solution, number: int, drone: int, cut: int) -> None:
+    """Start a draft that keeps a drone's visits before the slot `cut`. The others give up their seats meanwhile."""
+    _take_seats_of(problem, solution.visits, cut, solution.rotations[drone].end, np.int64(-1))
     edit = solution.edits[number]
     edit.drone, edit.cut = drone, cut
     edit.pieces = edit.next_piece = edit.drafted = edit.undrafted = 0
@@ -171,6 +179,7 @@ def time_draft(problem: Problem, solution: Solution, number: int, tail_visits: i
             and visit.cost_weight == source.cost_weight
             and source.drone >= 0
             and solution.rotations[source.drone].depot == rotation.depot
+            and has_seats(problem, source.row, source.return_s)
         )
         # A drone's last sortie gains nothing from saving energy.
         is_last = piece.start == piece.end and (
@@ -192,7 +201,17 @@ def time_draft(problem: Problem, solution: Solution, number: int, tail_visits: i
             if visit.cost_weight:
                 cell = problem.cells[rotation.depot, customer]
                 visit.cost = before.cost + sortie_cost(problem, cell, visit.row, visit.departure_s)
+            take_seats(problem, visit.row, visit.return_s, np.int64(1))
             edit.drafted += 1
+
+
+@inner_kernel
+def discard(problem: Problem, solution: Solution, edit_count: int) -> None:
+    """Give the drafts' seats back to the visits that they would have replaced."""
+    for number in range(edit_count):
+        edit = solution.edits[number]
+        _take_seats_of(problem, solution.drafts[number], np.int64(1), edit.drafted + 1, np.int64(-1))
+        _take_seats_of(problem, solution.visits, edit.cut, solution.rotations[edit.drone].end, np.int64(1))
 
 
 @inner_kernel
