@@ -13,6 +13,7 @@ import yaml
 
 from railhop.api.inputs import Inputs
 from railhop.core.digests import digest_of
+from railhop.core.garbage import with_rare_cycle_collection
 from railhop.core.progress import one_display
 from railhop.customers.scene import Scene
 from railhop.export.files import write_json
@@ -49,7 +50,7 @@ class Session:
     @contextmanager
     def working(self) -> Iterator[None]:
         """Show the progress of all the steps within as one, and call the caller's tables by their keys in messages."""
-        with one_display(), self.inputs.named_errors():
+        with one_display(), with_rare_cycle_collection(), self.inputs.named_errors():
             yield
 
     def value(self, step: str) -> Any:

@@ -13,6 +13,7 @@ from contextlib import suppress
 from types import ModuleType
 
 from railhop.core.errors import InputError, SettingError
+from railhop.core.garbage import NEW_OBJECTS_PER_SEARCH
 from railhop.core.progress import send_progress_to
 from railhop.core.redact import redact
 from railhop.workflow.pool import WorkerCall
@@ -25,7 +26,7 @@ def serve() -> None:
     from railhop.workflow import work
 
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(NEW_OBJECTS_PER_SEARCH)
     gc.enable()
     warnings.showwarning = lambda message, *_: print(redact(str(message)), file=sys.stderr)
     with suppress(EOFError, BrokenPipeError):  # the run has ended

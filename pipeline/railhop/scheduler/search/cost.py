@@ -20,7 +20,7 @@ class CostEffort(NamedTuple):
     """How long and how hot the search anneals for one kind of cost."""
 
     share: float  # of the default moves
-    fewest_moves: int  # for a small study, whatever the share; a tiny one gets at most three times its default
+    fewest_moves: int  # for a small study, whatever the share; a tiny one gets fewer
     weight_growth: float = 1.0  # of the cost weight, over a run
     unit_sorties: float = 1.0  # see Cooling
     most_per_sortie: float = np.inf  # moves
@@ -29,6 +29,7 @@ class CostEffort(NamedTuple):
 # A move shifts several deliveries, so it anneals hotter.
 WAIT = CostEffort(0.4, 200_000, unit_sorties=4.0, most_per_sortie=1500)
 ENERGY = CostEffort(0.15, 100_000, weight_growth=30.0)  # time that it saves early is spent on cheaper sorties later
+MOST_FOR_FEW = 4000  # moves for each sortie
 TIE_BREAK = CostEffort(0.08, 30_000)
 
 
@@ -72,7 +73,8 @@ def _anneal_cost(
 ) -> Records:
     """Anneal a plan on the problem's cost, in several runs if there are moves enough, and return the best."""
     usual, rng = default_iterations(problem, len(best), len(fleet)), make_random_state(seed)
-    total = max(int(min(effort.share * usual, effort.most_per_sortie * len(best))), min(3 * usual, effort.fewest_moves))
+    for_few = min(3 * usual, effort.fewest_moves, MOST_FOR_FEW * len(best))
+    total = max(int(min(effort.share * usual, effort.most_per_sortie * len(best))), for_few)
     if budget.iterations is not None:
         total = min(budget.iterations, total) if effort is TIE_BREAK else budget.iterations
     floor = float(least_costs(problem, customers).sum()) + PROOF_COST * len(customers) / 2
