@@ -75,7 +75,7 @@ def test_a_late_drones_next_parcel_goes_to_one_that_has_time():
     line.sorties[2] = [replace(sortie, list_bookings=list) for sortie in line.sorties[2]]
     assert book(first_come, [0, 1, 1]) == [[(0, 0)], [(1, 100), (2, 400)]]
     planned = np.array([(0, 0, 0, 0, 100, 100), (1, 1, 1, 0, 100, 100), (2, 1, 3, 150, 200, 200)], SORTIE)
-    rolled = book_rolling(service, planned, Budget(None, None, lambda: 0.0), seed=1)
+    rolled = book_rolling(service, planned, [], Budget(None, None, lambda: 0.0), seed=1)
     assert {sortie.customer: sortie.departure_s for sortie in rolled.sorties()} == {0: 0, 1: 100, 2: 150}
 
 

@@ -1,6 +1,7 @@
 """Book the next sorties of a plan without upsetting the later ones: neither their seats nor their drones' time."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -26,10 +27,11 @@ INTENT = np.dtype(
 class BatchBooker:
     """Turns sorties of the table into routes that have room, and books them in one roster."""
 
-    def __init__(self, roster: Roster) -> None:
+    def __init__(self, roster: Roster, known: Iterable[tuple[int, Sortie]]) -> None:
+        """The `known` (drone, sortie) pairs are used where they suit, which saves asking the router."""
         self.roster, self.service = roster, roster.service
         self.failures = Counter[int]()  # by customer
-        self._routes: dict[tuple[int, int, float], Sortie | None] = {}  # by customer, row and landing
+        self._routes = {self._key(drone, own.customer, own.departure_s, own.return_s): own for drone, own in known}
 
     def book(self, fleet: Records, sorties: Records, count: int) -> None:
         """Book the first so many of a plan's sorties, which are in order of departure from the fleet's state.
@@ -51,17 +53,21 @@ class BatchBooker:
         for sortie in held.values():
             ledger.cancel(sortie.bookings)
 
+    def _key(self, drone: int, customer: int, departure_s: float, landing_s: float) -> tuple[int, ...]:
+        return self.service.depot_of[drone], customer, round(departure_s / ROUNDING_S), round(landing_s / ROUNDING_S)
+
     def _as_planned(self, intent: np.record) -> Sortie | None:
         """Return a route that has room, and needs no more time or energy than the table's sortie."""
-        known, ledger = self._routes.get(key := (intent.customer, intent.row, intent.landing_s)), self.roster.ledger
-        if not (known and ledger.fits(known.bookings)):
-            from_s, until_s = intent.departure_s - ROUNDING_S, intent.landing_s + ROUNDING_S
-            charge = np.array([from_s]), np.array([intent.energy_wh + ROUNDING_S])
-            asked = self.service.depot_of[intent.drone], int(intent.customer), from_s, charge, ledger, until_s
-            self._routes[key] = self.service.routing.find_sortie(
-                *asked, Weights(delivery_s=1.0), intent.delivery_s + ROUNDING_S
-            )
-        return self._routes[key]
+        key, ledger = self._key(intent.drone, intent.customer, intent.departure_s, intent.landing_s), self.roster.ledger
+        known = self._routes.get(key)
+        if known and known.energy_wh <= intent.energy_wh + ROUNDING_S and ledger.fits(known.bookings):
+            return known
+        from_s, until_s = intent.departure_s - ROUNDING_S, intent.landing_s + ROUNDING_S
+        charge = np.array([from_s]), np.array([intent.energy_wh + ROUNDING_S])
+        asked = self.service.depot_of[intent.drone], int(intent.customer), from_s, charge, ledger, until_s
+        if found := self.service.routing.find_sortie(*asked, Weights(delivery_s=1.0), intent.delivery_s + ROUNDING_S):
+            self._routes[key] = found
+        return found
 
     def _fly(self, intent: np.record, planned: Sortie | None) -> None:
         """Book the quickest delivery that upsets no later sortie. The router knows ways that the table has dropped."""

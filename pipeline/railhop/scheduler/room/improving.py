@@ -63,7 +63,7 @@ def fit_into_room(
     rosters: list[Roster] = []
 
     def roll() -> None:
-        rosters.append(book_rolling(service, sketched, budget, seed + len(rosters)))
+        rosters.append(book_rolling(service, sketched, planned, budget, seed + len(rosters)))
         fill_gaps(rosters[-1], weights, budget.report)
 
     def loses_at_most(share: float) -> bool:

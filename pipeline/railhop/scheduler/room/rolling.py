@@ -5,10 +5,12 @@ and the search then gives its next parcels to drones that have time for them.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from railhop.core.routing import Sortie
 from railhop.scheduler.budget import Budget
 from railhop.scheduler.problem import DRONE, Problem, Records
 from railhop.scheduler.room.batches import BatchBooker
@@ -26,10 +28,12 @@ MOST_TRIES = 2  # for one parcel
 COOLING = Cooling((0.01, 0.002), (1.0, 1.0), WAIT.unit_sorties)
 
 
-def book_rolling(service: RoomProblem, planned: Records, budget: Budget, seed: int) -> Roster:
-    """Return a roster with a short total wait. It starts from a plan of the table's sorties."""
+def book_rolling(
+    service: RoomProblem, planned: Records, routes: Iterable[tuple[int, Sortie]], budget: Budget, seed: int
+) -> Roster:
+    """Return a roster with a short total wait. It starts from a plan of the table's sorties, and its (drone, sortie) pairs."""
     roster, rng, wanted = Roster(service), make_random_state(seed), len(planned)
-    booker, size, (problem, fleet) = BatchBooker(roster), math.ceil(wanted / BATCHES), _after(roster)
+    booker, size, (problem, fleet) = BatchBooker(roster, routes), math.ceil(wanted / BATCHES), _after(roster)
     rest = retimed(problem, fleet, planned)
     while len(rest):
         rest = rest[np.argsort(rest["departure_s"], kind="stable")]
