@@ -65,8 +65,8 @@ class Routing(Protocol):
     ) -> Sortie | None:
         """Return the cheapest sortie between two times that has room in the ledger and keeps the parcel's window.
 
-        `charge` is some times, and the Wh above the reserve that the drone would have if it left at each. `due_s` brings
-        the parcel's deadline forward.
+        `charge` is some times, and the Wh above the reserve that the drone would have if it left at each. `due_s`
+        brings the parcel's deadline forward.
         """
 
     def move_tolls(self, ledger: Ledger, until_s: float, crowded_share: float) -> None:

@@ -17,7 +17,7 @@ from railhop.planning.solving import Sketch, battery_of
 from railhop.planning.sources import Sources
 from railhop.scheduler.budget import Budget
 from railhop.scheduler.problem import SORTIE, make_fleet, make_problem
-from railhop.scheduler.room.improving import fit_into_room
+from railhop.scheduler.room.fitting import Unbooked, fit_into_room, fit_with_seats
 from railhop.scheduler.room.roster import RoomProblem, Roster
 from railhop.scheduler.stopwatch import stopwatch
 from railhop.trips.resources import Resources
@@ -56,21 +56,23 @@ class RoomBooker:
             pairs.append((trip.drone, self._sortie(trip.depot, place_of[trip.customer], *figures, halves[trip.Index])))
         return pairs
 
-    def fit(self, sketch: Sketch, planned: list[tuple[int, Sortie]], table: TripTable, request: Request) -> Roster:
+    def fit(self, sketch: Sketch, halves: dict[int, list[Half]], table: TripTable, request: Request) -> Roster:
         """Book a sketch that was made on this table, and improve on it if the request's effort says so."""
-        study, effort = self.trips.study, request.effort
-        work = min(max(WORK_PER_PARCEL * len(planned), LEAST_WORK), MOST_WORK) if effort.improves_booking else 0
+        study, effort, routed = self.trips.study, request.effort, self.planned(sketch.trips, halves)
+        rows = np.zeros(len(routed), SORTIE)
+        for name in "drone", "row", "departure_s":
+            rows[name] = sketch.trips[name]
+        rows["customer"] = [sortie.customer for _, sortie in routed]
+        rows["return_s"] = sketch.trips["return_s"] + table.loading_s + sketch.seat_wait_s
+        plan = Unbooked(sorted(routed, key=lambda pair: pair[1].departure_s), rows)
+        work = min(max(WORK_PER_PARCEL * len(routed), LEAST_WORK), MOST_WORK) if effort.improves_booking else 0
         self._staffed, self._failures = np.flatnonzero(request.fleet).tolist(), 0
         with progress_bar("booking room") as progress, stopwatch() as elapsed_s:
             budget = Budget(work, effort.time_limit_s, elapsed_s, progress)
-            problem, sketched = self._problem(table, request.fleet), np.zeros(len(planned), SORTIE)
-            for name in "drone", "row", "departure_s":
-                sketched[name] = sketch.trips[name]
-            sketched["customer"] = [sortie.customer for _, sortie in planned]
-            sketched["return_s"] = sketch.trips["return_s"] + table.loading_s + sketch.seat_wait_s
-            return fit_into_room(
-                problem, planned, sketched, budget, online=study.orders == "online", seed=study.search.seed
-            )
+            asked = self._problem(table, request.fleet), plan, budget, study.search.seed
+            if table.seats:
+                return fit_with_seats(*asked)
+            return fit_into_room(*asked, online=study.orders == "online", rebuilds=effort.rebuilds)
 
     def frames(self, roster: Roster) -> tuple[pd.DataFrame, dict[int, list[Half]], pd.DataFrame]:
         """Return a roster as a schedule's trips, their halves, and its charges."""
@@ -161,9 +163,7 @@ def within_capacity(
     with stopwatch() as elapsed_s:
         while True:
             room = booker_until(request, until_s)
-            flown, flown_halves, charges = room.frames(
-                room.fit(sketch, room.planned(sketch.trips, halves), table, request)
-            )
+            flown, flown_halves, charges = room.frames(room.fit(sketch, halves, table, request))
             if len(flown) >= wanted or until_s >= last_s:
                 break
             until_s = min(2 * until_s, last_s)

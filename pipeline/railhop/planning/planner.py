@@ -26,6 +26,7 @@ from railhop.planning.request import Request
 from railhop.planning.resting import with_real_returns
 from railhop.planning.room_bounds import solver_should_bound, with_room_bounds
 from railhop.planning.room_cost import cost_of_room
+from railhop.planning.seated import seated_or_rebuilt
 from railhop.planning.solving import Sketch, sketch_of
 from railhop.planning.sources import Latest, Sources
 from railhop.planning.variants import on_route, with_hubs
@@ -71,13 +72,15 @@ class Planner:
 
     def sketch(self, request: Request) -> Sketch:
         """Return the scheduler's answer alone, which books no room. A plan for the same request starts from it."""
+        counts_seats = self.sources.counts_seats(request)
+        request = request.with_effort(improves_booking=False, rebuilds=False, explains=False, counts_seats=counts_seats)
         return self._once(Sketch, request, lambda asked: sketch_of(self.sources, asked))
 
     def with_cost_of_room(self, request: Request, plan: Schedule) -> Schedule:
         """Return a request's plan with what its room costs, if that is limited. A plan with bounds has that already."""
         if not self.study.capacity.is_limited:
             return plan
-        free = self._ignoring_room(request)
+        free = request.with_effort(proves_bounds=False, counts_seats=False)
         unlimited = self._laid_out(free, self.sketch(free))
         return replace(plan, limits=cost_of_room(self.sources.trips(request), plan, *unlimited))
 
@@ -143,12 +146,14 @@ class Planner:
         study, trips = self.study, self.sources.trips(request)
         if study.capacity.is_limited and request.effort.proves_bounds:
             return self._with_bounds_and_cost_of_room(request)
-        sketch = self.sketch(request)
-        schedule, halves = self._laid_out(request, sketch)
-        if study.capacity.is_limited:
-            schedule = within_capacity(self.sources, request, sketch, schedule, halves, self._booker)
-        if request.slack.rest_s:
-            schedule = with_real_returns(schedule, study.drone)
+        if self.sources.counts_seats(request) and request.effort.rebuilds:
+            schedule = seated_or_rebuilt(self.sources, request, self.plan, self.sketch)
+        else:
+            schedule, halves = self._laid_out(request, sketch := self.sketch(request))
+            if study.capacity.is_limited:
+                schedule = within_capacity(self.sources, request, sketch, schedule, halves, self._booker)
+            if request.slack.rest_s:
+                schedule = with_real_returns(schedule, study.drone)
         served = np.isin(np.arange(trips.customer_count), schedule.trips["customer"])
         reasons = self.sources.reasons(request) if request.effort.explains else "unexplained"
         return replace(schedule, outcomes=pd.DataFrame({"reason": np.where(served, "", reasons)}))
@@ -172,16 +177,14 @@ class Planner:
         return schedule, halves
 
     def _with_bounds_and_cost_of_room(self, request: Request) -> Schedule:
-        sources, trips = self.sources, self.sources.trips(request)
-        sketch = self.sketch(request.with_bounds(solver_should_bound(trips, request)))
-        booked, free = self.plan(request.with_bounds(False)), self._ignoring_room(request)
-        sources.table(free, sketch.until_s)  # now, since only one thread may scan the timetable
+        sources, free = self.sources, request.with_effort(proves_bounds=False, counts_seats=False)
+        sketch = None
+        if not sources.counts_seats(request):
+            sketch = self.sketch(request.with_bounds(solver_should_bound(sources.trips(request), request)))
+        booked = self.plan(request.with_bounds(False))
+        sources.wanted(free)  # now, or both threads would make the table
         bounded, _ = at_once(lambda: with_room_bounds(sources, request, sketch, booked), lambda: self.sketch(free))
         return self.with_cost_of_room(request, bounded)
-
-    def _ignoring_room(self, request: Request) -> Request:
-        effort = replace(request.effort, proves_bounds=False, counts_seats=not self.sources.counts_seats(request))
-        return replace(request, effort=effort)
 
     def _booker(self, request: Request, until_s: float) -> RoomBooker:
         """Improving a booking leaves tolls in the routers, so only requests that do not improve can share them."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -25,7 +25,8 @@ class Effort:
     proves_bounds: bool = False
     explains: bool = True  # find each unserved parcel's reason, which may take more scans of the timetable
     only_anneals: bool = False  # the search leaves out its prices and its beam search
-    counts_seats: bool = True  # the search keeps within the table's seats, if it has any
+    rebuilds: bool = True  # improving the booking goes on to build days anew with the router
+    counts_seats: bool = False  # the search keeps within the table's seats. With `rebuilds`, it also tries without
 
     @classmethod
     def full(cls, study: Study, *, proves_bounds: bool = False) -> Self:
@@ -34,7 +35,7 @@ class Effort:
         improves = (
             study.solver not in ("greedy", "held_karp") and search.iterations != 0
         )  # the paper's stay as they are
-        return cls(study.solver, search.iterations, search.time_limit_s, improves, proves_bounds)
+        return cls(study.solver, search.iterations, search.time_limit_s, improves, proves_bounds, counts_seats=improves)
 
     @classmethod
     def brief(cls, study: Study, iterations: int) -> Self:
@@ -78,7 +79,10 @@ class Request:
         return self.with_fleet(np.array(self.fleet) + count * (np.arange(len(self.fleet)) == np.argmax(self.fleet)))
 
     def with_bounds(self, proves_bounds: bool = True) -> Self:
-        return replace(self, effort=replace(self.effort, proves_bounds=proves_bounds))
+        return self.with_effort(proves_bounds=proves_bounds)
+
+    def with_effort(self, **changes: Any) -> Self:
+        return replace(self, effort=replace(self.effort, **changes))
 
     def only(self, parcels: Bools) -> Self:
         """Return this request for only the parcels that are marked."""

@@ -39,19 +39,21 @@ def solver_should_bound(trips: RoundTrips, request: Request) -> bool:
     return can_be_bounded(trips, request) and (table_is_whole(trips) or trips.customer_count < MANY_PARCELS)
 
 
-def with_room_bounds(sources: Sources, request: Request, sketch: Sketch, booked: Schedule) -> Schedule:
+def with_room_bounds(sources: Sources, request: Request, sketch: Sketch | None, booked: Schedule) -> Schedule:
     """Return a booked plan with its bounds: the sketch's if those hold, or else those of a table that nothing beats."""
     trips, fleet, until_s = sources.trips(request), request.fleet, booked.table_until_s
-    study, is_as_sketched = trips.study, sketch.is_flown_by(booked.trips)
     if not can_be_bounded(trips, request):
         return booked
-    is_like = is_as_sketched or (table_is_whole(trips) and len(booked.trips) == len(sketch.trips))
-    finish_s, least = sketch.lower_bound_s, sketch.objective_bound
-    if finish_s is None or not is_like:
+    study, is_as_sketched = trips.study, sketch is not None and sketch.is_flown_by(booked.trips)
+    is_like = is_as_sketched or (table_is_whole(trips) and sketch and len(sketch.trips) == len(booked.trips))
+    if sketch and sketch.lower_bound_s is not None and is_like:
+        finish_s, least = sketch.lower_bound_s, sketch.objective_bound
+    else:
+        staffed = np.array(fleet) > 0
         table = (
             sources.table_to_solve(request, until_s)
-            if is_like
-            else timed_relaxed_table(trips, until_s, np.array(fleet) > 0)
+            if is_as_sketched or table_is_whole(trips)
+            else timed_relaxed_table(trips, until_s, staffed)
         )
         rules: dict[str, Any] = {"drones": fleet, "horizon_s": until_s, "windows_s": trips.windows_s(until_s)}
         finish_s, least = bounds(table, battery_of(study), len(booked.trips), objective=study.objective, **rules)
@@ -60,7 +62,7 @@ def with_room_bounds(sources: Sources, request: Request, sketch: Sketch, booked:
     is_met = len(booked.trips) == sources.wanted(request) and least is not None and value <= least + PROOF
     return replace(
         booked,
-        optimal=is_met or (is_as_sketched and sketch.optimal),
+        optimal=is_met or bool(sketch and sketch.optimal and is_as_sketched),
         lower_bound_s=finish_s,
         objective_bound=None if study.objective == "finish" else least,
     )

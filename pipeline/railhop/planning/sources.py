@@ -22,6 +22,8 @@ from railhop.trips.prospects import Prospects, prospects_of
 from railhop.trips.round_trips import RoundTrips
 
 Made = TypeVar("Made")
+# Parcels. For fewer, rebuilding does as well. For more, booking round the later sorties takes too long.
+FEWEST_SEATED, MOST_SEATED = 100, 1000
 
 
 class Latest:
@@ -87,7 +89,7 @@ class Sources:
         return table if self.counts_seats(request) else replace(table, seats=None)
 
     def counts_seats(self, request: Request) -> bool:
-        room = _seats_to_count(self.study)
+        room = self._seats_to_count()
         return request.effort.counts_seats and request.side != "flight_only" and 0 < room < sum(request.fleet)
 
     def prospects(self, request: Request) -> Prospects:
@@ -108,11 +110,18 @@ class Sources:
             self._reasons[key] = reasons_if_unserved(self.trips(request), self.prospects(request), request.staffed)
         return self._reasons[key]
 
+    def _seats_to_count(self) -> int:
+        """Return the room on a vehicle, or 0 if the study's plans get their room only when they are booked."""
+        study, parcels = self.study, len(self.scene.located.customers)
+        searches = study.orders == "known" and study.solver in ("auto", "search")
+        counts = searches and study.objective == "wait" and FEWEST_SEATED <= parcels <= MOST_SEATED
+        return (study.capacity.vehicle or 0) if counts else 0
+
     def _whole_table(self, request: Request, until_s: float | None = None) -> TripTable:
         trips = self.trips(request)
         until_s = trips.first_table_s if until_s is None else until_s
         return self._tables.get(
-            (_source_key(request), until_s), lambda: trips.table(until_s, room=_seats_to_count(self.study))
+            (_source_key(request), until_s), lambda: trips.table(until_s, room=self._seats_to_count())
         )
 
     def _narrowed(self, stations: tuple[int, ...], study: Study) -> Scene:
@@ -130,12 +139,6 @@ class Sources:
             return track
         everywhere = np.ones(len(track.stops), dtype=bool)
         return build_open_track(study, self.scene.timetable, track.overhead, study.depot_places, everywhere)
-
-
-def _seats_to_count(study: Study) -> int:
-    """Return the room on a vehicle, or 0 if the study's plans get their room only when they are booked."""
-    counts = study.objective == "wait" and study.orders == "known" and study.solver not in ("greedy", "held_karp")
-    return (study.capacity.vehicle or 0) if counts else 0
 
 
 def route_of_runs(timetable: Timetable) -> Ints:

@@ -265,8 +265,9 @@ class RoundTrips:
 
         The latest scan is reused for a shorter time, whose labels it holds, unless it takes twice the memory needed.
         """
-        if self._scanned is None or self._scanned[0] != depot or not until_s <= self._scanned[1] < 2 * until_s:
-            self._scanned = None  # free it first
+        kept = self._scanned  # which another thread may replace
+        if kept is None or kept[0] != depot or not until_s <= kept[1] < 2 * until_s:
+            kept = self._scanned = None  # free it first
             # The scan gives `margin_s` to first boardings and to changes. The ride home gets its margin afterwards.
             transfer_s = self.study.transfer_s + self.slack.onward_margin_s - self.slack.margin_s
             rules = self.study.model_copy(update={"margin_s": self.slack.margin_s, "transfer_s": transfer_s})
@@ -276,8 +277,8 @@ class RoundTrips:
             ]
             for scan in found:  # a way on each thread now, or every thread would work out both
                 list(pool.map(scan.at_stops, (0, 1)))
-            self._scanned = (depot, until_s, found)
-        return [replace(scan, until_s=until_s) for scan in self._scanned[2]]
+            kept = self._scanned = (depot, until_s, found)
+        return [replace(scan, until_s=until_s) for scan in kept[2]]
 
     def offers(
         self, depot: int, scan: ModelScan, customers: Ints, timing: Timing | None = None, merging: Merging | None = None

@@ -44,7 +44,7 @@ def _first_passing(timetable: Timetable, depot: int, way: int) -> int:
 
 
 class DepotCalls(NamedTuple):
-    """Each moment at which one way's scan leaves the depot for a vehicle, in order. A row's time there names its call."""
+    """Each moment at which one way's scan leaves the depot for a vehicle, in order. A row's time names its call."""
 
     depot_s: Floats
     passing: Ints

@@ -6,13 +6,20 @@ import numpy as np
 
 from railhop.core.progress import Progress
 from railhop.core.routing import Sortie, Weights
-from railhop.scheduler.room.roster import Charge, Roster
+from railhop.scheduler.room.roster import Charge, RoomProblem, Roster
 
 # A span in which a drone is idle. `full_s` is when its battery would be full if it had a charger to itself.
 GAP = np.dtype(
     [(name, int) for name in ("drone", "depot", "position")]
     + [(name, float) for name in ("from_s", "until_s", "full_s")]
 )
+
+
+def objective_weights(service: RoomProblem) -> Weights:
+    """Return the router's weights that make one sortie best for the study's objective."""
+    if service.objective == "energy":
+        return Weights(energy_wh=1e5)
+    return Weights(delivery_s=1.0) if service.objective == "wait" else Weights()
 
 
 def book_in_order(

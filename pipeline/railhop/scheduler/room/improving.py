@@ -11,23 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhop.core.routing import Sortie, Weights
+from railhop.core.routing import Sortie
 from railhop.core.table import Floats
 from railhop.scheduler.budget import Budget
-from railhop.scheduler.problem import Records
-from railhop.scheduler.room.booking import book_in_order, fill_gaps
+from railhop.scheduler.room.booking import objective_weights
 from railhop.scheduler.room.dispatching import DispatchRule, dispatch
-from railhop.scheduler.room.rolling import book_rolling
 from railhop.scheduler.room.roster import RoomProblem, Roster
-from railhop.scheduler.seats import counts_seats
 
-QUERIES_FOR_WHOLE = 1  # a parcel: what a whole rebuild takes, in the slower, exact queries of the first booking
 MOST_DRONES_REBUILT = 5
 MOST_SORTIES_REBUILT = 5  # of the first of those
 CROWDED_SHARE = 0.65  # a toll rises where more of the vehicles than this are full, and else falls
-MANY_SORTIES, MOST_ROLLED_AT_ONCE, MOST_ROLLS = 100, 1000, 3
-# Shares of a large plan's wait that booking adds. Rebuilding seldom beats a search that has counted the seats.
-SMALL_LOSS, FAIR_LOSS = 0.008, 0.08
 CLEAR_GAIN = 0.003  # of the total wait
 PROMISING_GAIN = 0.015  # of a rebuild that serves too few, but may serve all at another try
 
@@ -44,82 +37,19 @@ class Patience(NamedTuple):
 WHOLE, PART = Patience(0.65, 15, 2_500_000, np.inf), Patience(1.0, 150, 800_000, 4_000_000)
 
 
-def fit_into_room(
-    service: RoomProblem,
-    planned: list[tuple[int, Sortie]],
-    sketched: Records,
-    budget: Budget,
-    *,
-    online: bool,
-    seed: int,
-) -> Roster:
-    """Turn a plan into a roster that has room. It is given as (drone, sortie) pairs, and as the solver's records.
-
-    The budget is for rebuilding, and its iterations
-    count the router's work. Each pass reports its own progress.
-    """
-    planned, work = sorted(planned, key=lambda pair: pair[1].departure_s), budget.iterations or 0
-    booked, weights, routing = Roster(service), _objective_weights(service), service.routing
-    rosters: list[Roster] = []
-
-    def roll() -> None:
-        rosters.append(book_rolling(service, sketched, planned, budget, seed + len(rosters)))
-        fill_gaps(rosters[-1], weights, budget.report)
-
-    def loses_at_most(share: float) -> bool:
-        return _loses_at_most(share, min(rosters, key=Roster.rank), planned)
-
-    # Such a plan gains from rolling even if it fits, since the router knows more sorties than the table.
-    if work and counts_seats(service.problem) and MANY_SORTIES <= len(planned) <= MOST_ROLLED_AT_ONCE:
-        roll()
-        if loses_at_most(SMALL_LOSS):
-            return rosters[0]
-    began = routing.work_done
-    book_in_order(booked, planned, weights, budget.report, online=online)
-    if online or not booked.queries:
-        return min([booked, *rosters], key=Roster.rank)
-    can_afford_whole = QUERIES_FOR_WHOLE * len(service.customers) * (routing.work_done - began) <= work * booked.queries
-    fill_gaps(booked, weights, budget.report)
-    rosters.append(booked)
-    may_roll = service.objective == "wait" and can_afford_whole
-    while may_roll and len(rosters) <= MOST_ROLLS and budget.spent() < 1 and not loses_at_most(SMALL_LOSS):
-        roll()
-    best = min(rosters, key=Roster.rank)
-    if _loses_at_most(FAIR_LOSS if counts_seats(service.problem) else SMALL_LOSS, best, planned):
-        return best
-    search, began, filled_rank = (
-        _Rebuilder(best, [sortie for _, sortie in planned], seed),
-        routing.work_done,
-        best.rank(),
-    )
-    if can_afford_whole:
+def rebuilt(start: Roster, planned: list[Sortie], budget: Budget, seed: int, *, whole_days: bool) -> Roster:
+    """Return the best roster that rebuilding finds. The budget's iterations count the router's work."""
+    search, began = _Rebuilder(start, planned, seed), start.service.routing.work_done
+    if whole_days:
         search.repeat(search.rebuild_whole, WHOLE, budget, began)
     search.repeat(search.rebuild_part, PART, budget, began)
-    if search.best.rank() < filled_rank:  # each parcel that finds no room costs a scan of the whole day
-        fill_gaps(search.best, weights, budget.report)
     return search.best
-
-
-def _loses_at_most(share: float, booked: Roster, planned: list[tuple[int, Sortie]]) -> bool:
-    """Return whether a large roster serves as many as the solver's plan, and waits longer by at most this share."""
-    service, (fewer_served, wait_s, _) = booked.service, booked.rank()
-    if service.objective != "wait" or len(planned) < MANY_SORTIES:
-        return False
-    planned_s = sum(sortie.delivery_s - service.waits_from_s[sortie.customer] for _, sortie in planned)
-    return (fewer_served, wait_s) <= (-len(planned), (1 + share) * planned_s)
-
-
-def _objective_weights(service: RoomProblem) -> Weights:
-    """Return the router's weights that make one sortie best for the study's objective."""
-    if service.objective == "energy":
-        return Weights(energy_wh=1e5)
-    return Weights(delivery_s=1.0) if service.objective == "wait" else Weights()
 
 
 def _first_rule(service: RoomProblem) -> DispatchRule:
     """Return the dispatching rule that the rebuilding starts from, scaled to a typical sortie."""
     typical_s = float(np.median(service.least_away_s.min(axis=0)[service.customers]))
-    weights = _objective_weights(service)._replace(
+    weights = objective_weights(service)._replace(
         rides=1.0,
         tolls=typical_s / 3,
         charge_left_wh=0.7 * service.problem.charge_s_per_wh,
@@ -147,11 +77,7 @@ class _Rebuilder:
         self.rule = _first_rule(self.service)
         self.priority_s = np.full(len(self.service.ready_s), max(sortie.return_s for sortie in planned))
         self.priority_s[[sortie.customer for sortie in planned]] = [sortie.departure_s for sortie in planned]
-        # A search that has counted the seats is seldom beaten, unless booking has cost it several parcels.
-        is_short = (
-            -start.rank()[0] < len(planned) - 1 or len(planned) < MANY_SORTIES or not counts_seats(self.service.problem)
-        )
-        self.latest, self.is_tight = start, is_short and bool(start.unserved())
+        self.latest, self.is_tight = start, bool(start.unserved())
         self.best_rebuilt: Roster | None = None
         self.gained_at = 0  # the router's work at the last clear gain, or the last promise of one
 

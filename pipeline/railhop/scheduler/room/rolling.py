@@ -31,7 +31,7 @@ COOLING = Cooling((0.01, 0.002), (1.0, 1.0), WAIT.unit_sorties)
 def book_rolling(
     service: RoomProblem, planned: Records, routes: Iterable[tuple[int, Sortie]], budget: Budget, seed: int
 ) -> Roster:
-    """Return a roster with a short total wait. It starts from a plan of the table's sorties, and its (drone, sortie) pairs."""
+    """Return a roster with a short total wait. It starts from a plan, as rows of the table and as routes."""
     roster, rng, wanted = Roster(service), make_random_state(seed), len(planned)
     booker, size, (problem, fleet) = BatchBooker(roster, routes), math.ceil(wanted / BATCHES), _after(roster)
     rest = retimed(problem, fleet, planned)
