@@ -16,6 +16,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from railhop.core.table import DIRECT
 from railhop.trips.resources import Resources
 from railhop.trips.round_trips import RoundTrips
+from railhop.trips.tracing import halves_of
 from tests.benchmarks.measuring import Row, mean_and_worst, sized
 from tests.benchmarks.service import mean_wait_s, practical_study, scene_and_study
 from tests.planning.plans import plan_of
@@ -45,7 +46,7 @@ def sorties_of(trips):
 def room_rows(trips, sorties):
     """Return a row for each moment at which a seat or a stop may be taken, with the sorties that hold it then."""
     resources, held = Resources(trips.scene.timetable, 1, trips.study.capacity), defaultdict(list)
-    halves = trips.halves(sorties, trips.first_table_s)
+    halves = halves_of(trips, sorties, trips.first_table_s)
     for sortie in sorties.itertuples():
         steps = trips.lay_out(0, sortie.customer, sortie.departure_s, halves[sortie.Index])
         for resource, start_s, end_s in resources.bookings(steps):

@@ -9,7 +9,8 @@ from railhop.core.ledger import UNLIMITED, Booking
 from railhop.core.routing import Sortie, Weights
 from railhop.scheduler import TripTable
 from railhop.scheduler.budget import Budget
-from railhop.scheduler.problem import SORTIE, make_fleet, make_problem
+from railhop.scheduler.indexing import make_problem
+from railhop.scheduler.problem import SORTIE, make_fleet
 from railhop.scheduler.room import booking
 from railhop.scheduler.room.rolling import book_rolling
 from railhop.scheduler.room.roster import RoomProblem, Roster

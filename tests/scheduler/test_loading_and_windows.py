@@ -7,7 +7,7 @@ import pytest
 
 from railhop.scheduler import Battery, TripTable, solve
 from railhop.scheduler.bound.fleet import Depots, fewest_drones_bound
-from railhop.scheduler.problem import make_problem
+from railhop.scheduler.indexing import make_problem
 from tests.scheduler.reference import (
     AT_START,
     assert_flyable,

@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from railhop.scheduler import TripTable, problem, solve
+from railhop.scheduler import TripTable, indexing, solve
 from railhop.scheduler.threads import one_ahead
 from tests.scheduler.tables import PAPER_BATTERY
 
@@ -26,7 +26,7 @@ def test_a_fault_on_the_other_thread_reaches_the_caller_at_its_item(monkeypatch)
 
 @pytest.mark.parametrize("count", [1, 2, 5])
 def test_a_table_that_is_indexed_in_halves_has_every_customer_indexed_and_checked(monkeypatch, count):
-    monkeypatch.setattr(problem, "ROWS_FOR_THREADS", 0)
+    monkeypatch.setattr(indexing, "ROWS_FOR_THREADS", 0)
     sorties = [[(100 * turn, 100 * turn + 50, 1), (1000, 1050, 1)] for turn in range(count)]
     table = TripTable.from_lists([None] * count, sorties)
     assert solve(table, PAPER_BATTERY, solver="greedy").return_s.tolist() == [50, 150, 250, 350, 450][:count]

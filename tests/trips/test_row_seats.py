@@ -8,6 +8,7 @@ from railhop.api import prepare_scene
 from railhop.settings.config import parse_study
 from railhop.trips.round_trips import RoundTrips
 from railhop.trips.seats import passings_of
+from railhop.trips.tracing import halves_of
 from tests.shared_data import REAL_FEEDS, needs_shared
 
 UNTIL_S = 4 * 3600
@@ -23,6 +24,6 @@ def test_rows_name_their_first_and_last_vehicle(city):
     row = np.random.default_rng(0).choice(len(table.return_s), 300, replace=False)
     columns = {name: getattr(table, name)[row] for name in ("departure_s", "return_s", "energy_wh")}
     sorties = pd.DataFrame(columns).assign(row=row, depot=0, customer=table.first_row.searchsorted(row, "right") - 1)
-    halves = trips.halves(sorties, UNTIL_S)
+    halves = halves_of(trips, sorties, UNTIL_S)
     named = [[passing for passing in own if passing] for own in table.seats.of_row[row].tolist()]
     assert np.mean([own == passings_of(scene.timetable, 0, halves[trip]) for trip, own in enumerate(named)]) > 0.96

@@ -22,8 +22,8 @@ from railhop.route.build import build_timetable
 from railhop.route.cover import cover_of_mode, load_cover
 from railhop.route.extract import read_extract
 from railhop.route.timetable import STATION_M
+from railhop.settings.depots import Depot
 from railhop.settings.inputs import Covered, Layer, Population
-from railhop.settings.study import Depot
 
 BESIDE_STATION_M = 100.0
 NEAR_STOPS_KM = 2.0  # how far from a stop the customers are drawn

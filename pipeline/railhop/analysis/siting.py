@@ -21,7 +21,8 @@ from railhop.route.access import find_access
 from railhop.route.rarity import count_traffic
 from railhop.route.sky import avoided_zones_at, zone_names
 from railhop.route.stations import station_places
-from railhop.settings.study import Depot, Siting, Study
+from railhop.settings.depots import Depot, Siting
+from railhop.settings.study import Study
 from railhop.trips.models.closed_route import closed_route_model
 from railhop.trips.models.model import Model
 from railhop.trips.round_trips import RoundTrips

@@ -15,7 +15,8 @@ from railhop.planning.planner import Planner
 from railhop.planning.platforms.choose import with_chosen_platforms
 from railhop.planning.prepare import build_route
 from railhop.planning.variants import on_route
-from railhop.settings.study import Depot, Study
+from railhop.settings.depots import Depot
+from railhop.settings.study import Study
 
 CANDIDATES_PRICED = 5
 

@@ -16,7 +16,8 @@ from railhop.planning.request import Fleet, Request
 from railhop.planning.solving import Sketch, battery_of
 from railhop.planning.sources import Sources
 from railhop.scheduler.budget import Budget
-from railhop.scheduler.problem import SORTIE, make_fleet, make_problem
+from railhop.scheduler.indexing import make_problem
+from railhop.scheduler.problem import SORTIE, make_fleet
 from railhop.scheduler.room.fitting import Unbooked, fit_into_room, fit_with_seats
 from railhop.scheduler.room.roster import RoomProblem, Roster
 from railhop.scheduler.stopwatch import stopwatch
@@ -25,6 +26,7 @@ from railhop.trips.round_trips import RoundTrips
 from railhop.trips.router import Router
 from railhop.trips.seats import passings_of
 from railhop.trips.steps import Half
+from railhop.trips.tracing import steps_of
 
 ROUTED = 0  # stands for the row of a sortie with rides that is not in the table
 FAILURES_OF_FULL_ROOFS = 2  # searches in a row
@@ -168,7 +170,7 @@ def within_capacity(
                 break
             until_s = min(2 * until_s, last_s)
         solve_s = sketch.solve_s + elapsed_s()
-    steps = trips.steps(flown, until_s, flown_halves)
+    steps = steps_of(trips, flown, flown_halves)
     booked = replace(unbooked, trips=flown, steps=steps, charges=charges, solve_s=solve_s, table_until_s=until_s)
     return (
         booked

@@ -11,7 +11,8 @@ from railhop.core.table import Floats, TripTable
 from railhop.planning.planner import Planner
 from railhop.planning.request import Effort, Fleet, Request
 from railhop.planning.solving import Sketch, battery_of, longer_table_s
-from railhop.scheduler.problem import Problem, make_problem
+from railhop.scheduler.indexing import make_problem
+from railhop.scheduler.problem import Problem
 
 # A sketch is greedy and a rough plan a short search; neither books room. A quick plan is a sketch with room booked, or
 # a rough one in a small study. A full plan is the study's own solver's.

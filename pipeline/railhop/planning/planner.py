@@ -21,7 +21,6 @@ from railhop.customers.scene import Handover, Scene
 from railhop.export.results import export_for_check
 from railhop.files.shelf import Shelf
 from railhop.planning.booking import RoomBooker, within_capacity
-from railhop.planning.prepare import build_route
 from railhop.planning.request import Request
 from railhop.planning.resting import with_real_returns
 from railhop.planning.room_bounds import solver_should_bound, with_room_bounds
@@ -29,13 +28,14 @@ from railhop.planning.room_cost import cost_of_room
 from railhop.planning.seated import seated_or_rebuilt
 from railhop.planning.solving import Sketch, sketch_of
 from railhop.planning.sources import Latest, Sources
-from railhop.planning.variants import on_route, with_hubs
+from railhop.planning.variants import on_route, rebuilt_route, with_hubs
 from railhop.route.timetable import Timetable
 from railhop.scheduler.threads import at_once
 from railhop.settings import slices
 from railhop.settings.drone import Drone
 from railhop.settings.study import Study
 from railhop.trips.steps import Half
+from railhop.trips.tracing import halves_of, steps_of
 
 Found = TypeVar("Found")
 
@@ -132,9 +132,8 @@ class Planner:
         return scene, study.in_force(chosen).model_copy(update={"model": model})
 
     def _rerouted(self, scene: Scene, **settings: object) -> Self:
-        study, track = self.study.model_copy(update=settings), scene.track
-        equipped = track.stops["equipped"].to_numpy() if study.platforms else None
-        scene = on_route(scene, *build_route(study, scene.timetable, equipped, track.overhead))
+        study = self.study.model_copy(update=settings)
+        scene = on_route(scene, *rebuilt_route(scene.timetable, scene.track, study))
         return type(self)(scene, study, self.sources.threads, self._shelf, self._scene_key)
 
     def _once(self, kind: type[Found], request: Request, make: Callable[[Request], Found]) -> Found:
@@ -161,10 +160,10 @@ class Planner:
     def _laid_out(self, request: Request, sketch: Sketch) -> tuple[Schedule, dict[int, list[Half]]]:
         """Return a sketch as a plan that has not booked its room, and its sorties' halves."""
         trips = self.sources.trips(request)
-        halves = trips.halves(sketch.trips, sketch.until_s)
+        halves = halves_of(trips, sketch.trips, sketch.until_s)
         schedule = Schedule(
             trips=sketch.trips,
-            steps=trips.steps(sketch.trips, sketch.until_s, halves),
+            steps=steps_of(trips, sketch.trips, halves),
             outcomes=pd.DataFrame(),
             solver=sketch.solver,
             optimal=sketch.optimal,

@@ -28,8 +28,9 @@ from railhop.route.links import Track, build_track
 from railhop.route.overhead import Overhead, find_overhead
 from railhop.route.sky import airspace_over, zones_near
 from railhop.route.timetable import Timetable
+from railhop.settings.depots import Depot
 from railhop.settings.sources import feed_names, feed_path, public_path
-from railhop.settings.study import Depot, Study
+from railhop.settings.study import Study
 from railhop.sky.zones import avoided_area
 from railhop.trips.spare import Spare
 

@@ -22,7 +22,7 @@ from railhop.planning.request import Fleet, Request
 from railhop.planning.room_bounds import table_is_whole
 from railhop.scheduler.bound.fleet import Depots, fewest_drones_bound
 from railhop.scheduler.problem import flyable_customers, least_in
-from railhop.settings.study import MOST_DRONES
+from railhop.settings.depots import MOST_DRONES
 from railhop.trips.relaxed import relaxed_table
 
 MOST_SPLITS_LISTED, MOST_SPLITS_PLANNED = 40, 3

@@ -15,7 +15,8 @@ from railhop.route.closed import ClosedRoutes
 from railhop.route.links import Track
 from railhop.route.stations import station_places
 from railhop.route.timetable import Timetable
-from railhop.settings.study import Depot, Study
+from railhop.settings.depots import Depot
+from railhop.settings.study import Study
 
 NEVER_S = 1e9
 
@@ -35,11 +36,16 @@ def without_runs(scene: Scene, left_out: Sequence[int]) -> Scene:
     return replace(scene, timetable=replace(scene.timetable, runs=runs))
 
 
-def without_zones(timetable: Timetable, track: Track, study: Study) -> tuple[Track, ClosedRoutes, Study]:
-    """Return the track, the closed route and the study without no-fly zones. The same stations stay equipped."""
-    study = study.model_copy(update={"no_fly": []})
+def rebuilt_route(timetable: Timetable, track: Track, study: Study) -> tuple[Track, ClosedRoutes]:
+    """Return the route under other settings or on another date. The same stations stay equipped."""
     equipped = track.stops["equipped"].to_numpy() if study.platforms else None
-    return *build_route(study, timetable, equipped, track.overhead), study
+    return build_route(study, timetable, equipped, track.overhead)
+
+
+def without_zones(timetable: Timetable, track: Track, study: Study) -> tuple[Track, ClosedRoutes, Study]:
+    """Return the track, the closed route and the study without no-fly zones."""
+    study = study.model_copy(update={"no_fly": []})
+    return *rebuilt_route(timetable, track, study), study
 
 
 def with_hubs(scene: Scene, study: Study, stations: Sequence[int]) -> tuple[Scene, Study]:

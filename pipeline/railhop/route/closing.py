@@ -16,8 +16,8 @@ from railhop.route.moves import DEPOT, MoveGraph, Moves, changes_between, least_
 from railhop.route.rarity import Traffic, calling_routes, count_traffic, rank_rarity, route_runs
 from railhop.route.sites import join_sites, stop_sites
 from railhop.route.timetable import Timetable
+from railhop.settings.depots import Depot
 from railhop.settings.drone import Drone
-from railhop.settings.study import Depot
 
 PAPER_DRONE = Drone()
 

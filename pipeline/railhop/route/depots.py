@@ -12,7 +12,7 @@ from railhop.feed.repairs import some_of
 from railhop.route.links import Track
 from railhop.route.sky import avoided_zones_at, zone_names
 from railhop.route.timetable import Timetable
-from railhop.settings.study import Depot
+from railhop.settings.depots import Depot
 
 FARTHEST_DEPOT_M = 100_000
 

@@ -33,8 +33,8 @@ from railhop.route.osm import (
 )
 from railhop.route.timetable import Timetable
 from railhop.route.wires import WIRE_TAGS
+from railhop.settings.depots import Depot
 from railhop.settings.inputs import Layer
-from railhop.settings.study import Depot
 
 KEY = "osm"
 MAX_EXTRACT_BYTES = 300_000_000

@@ -14,7 +14,8 @@ from railhop.core.table import Floats
 from railhop.feed.repairs import some_of
 from railhop.route.links import Track
 from railhop.route.timetable import Timetable
-from railhop.settings.study import Depot, Study
+from railhop.settings.depots import Depot
+from railhop.settings.study import Study
 from railhop.sky.airspace import Airspace
 from railhop.sky.zones import avoided_area, read_zones
 

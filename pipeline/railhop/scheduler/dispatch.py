@@ -10,18 +10,10 @@ from railhop.core.errors import SettingError
 from railhop.core.solver_limits import check_solver_fits, choose_solver
 from railhop.core.table import Battery, Floats, Ints, TripTable
 from railhop.scheduler.budget import Budget
+from railhop.scheduler.indexing import counting_energy, make_problem
 from railhop.scheduler.objectives import costs, deliveries_s, energies_wh, landings_s
 from railhop.scheduler.plan import Plan
-from railhop.scheduler.problem import (
-    Problem,
-    Records,
-    counting_energy,
-    cut_windows,
-    flyable_customers,
-    make_fleet,
-    make_problem,
-    makespan_s,
-)
+from railhop.scheduler.problem import Problem, Records, cut_windows, flyable_customers, make_fleet, makespan_s
 from railhop.scheduler.run import bounds_alone, run_solver
 from railhop.scheduler.seats import seat_waits_s
 from railhop.scheduler.stopwatch import stopwatch

@@ -14,15 +14,17 @@ from pydantic import (
 
 from railhop.core.findings import InForce, Side
 from railhop.core.units import SECONDS_PER_DAY
-from railhop.settings.base import Clock, Conflict, Date, Settings, Text, Texts
+from railhop.settings.base import Clock, Conflict, Date, Settings, Texts
 from railhop.settings.costs import OptionalCosts
 from railhop.settings.delays import OptionalDelays, Reliability
+from railhop.settings.depots import MOST_DRONES, Depot, Siting
 from railhop.settings.drone import Drone
-from railhop.settings.inputs import Covered, Customers, FeedOrPath, Layer, Places, PlacesOrPath, Population
+from railhop.settings.inputs import Covered, Customers, FeedOrPath, Layer, Population
 from railhop.settings.modes import Modes
 from railhop.settings.practical import with_practical_defaults
 from railhop.settings.report import Report
 from railhop.settings.room import Capacity, Platforms, as_capacity, as_platforms
+from railhop.settings.search import Pruning, SearchSettings
 from railhop.settings.sky import NoFlyLayers, Wind
 from railhop.settings.spelling import (
     as_customers,
@@ -38,7 +40,6 @@ from railhop.settings.spelling import (
 )
 from railhop.settings.weather import OptionalWeather
 
-MOST_DRONES = 10_000
 SIDES: tuple[Side, ...] = get_args(Side)
 
 
@@ -58,50 +59,6 @@ def _as_cover(value: Any, _: ValidatorFunctionWrapHandler) -> Covered | Literal[
     if as_switch(value) is False:
         return None if value is None else False
     return Covered.model_validate(as_file(value))
-
-
-class Depot(Settings):
-    id: Text | None = None
-    """Its name in the results. By default `depot`, or its number among several."""
-    lon: float = Field(ge=-180, le=180)
-    """WGS 84 longitude."""
-    lat: float = Field(ge=-90, le=90)
-    """WGS 84 latitude."""
-    drones: int | None = Field(None, ge=0, le=MOST_DRONES)
-    """Drones based here. By default, the study's `drones`."""
-
-
-class Pruning(Settings):
-    time_step_s: float = Field(120, ge=0)
-    """Of a customer's trips that leave within one step, keep the cheapest, and the first back at each level."""
-    energy_levels: int = Field(8, ge=1, le=64)
-    """The number of equal levels into which the usable battery is divided."""
-    depot_pairs: int | None = Field(None, ge=1)
-    """With more depots times customers than this, a parcel rides only from its nearest depots."""
-
-    @model_validator(mode="after")
-    def _worth_thinning(self) -> Self:
-        if 0 < self.time_step_s < 10:
-            raise Conflict(
-                "time_step_s", "so short a step costs more than it saves. Use 10 or more, or 0 to keep every trip."
-            )
-        return self
-
-
-class SearchSettings(Settings):
-    seed: int = Field(1, ge=0, lt=2**31)
-    """The same seed gives the same plan on one machine."""
-    iterations: int | None = Field(None, ge=0, le=10**12)
-    """The search's budget, for each order if they are online. By default it follows the study's size."""
-    time_limit_s: float | None = Field(None, gt=0)
-    """Stop `search` or `exact` after this long. A run that stops so cannot be repeated exactly."""
-
-
-class Siting(Settings):
-    candidates: PlacesOrPath = Places(path="stations")
-    """A layer of candidate depots, or `stations` for every station of the selected routes."""
-    choose: int | None = Field(None, ge=1, le=100)
-    """Also find the best set of so many depots."""
 
 
 class Study(Settings):

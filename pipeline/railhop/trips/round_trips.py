@@ -1,4 +1,4 @@
-"""The table of round trips for a study, and the way back from its rows to the map."""
+"""The table of round trips for a study."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +11,7 @@ import pandas as pd
 
 from railhop.core.errors import SettingError
 from railhop.core.progress import progress_bar
-from railhop.core.table import DIRECT, Bools, Floats, Ints, Seats, TripTable
+from railhop.core.table import Bools, Floats, Ints, Seats, TripTable
 from railhop.core.units import SECONDS_PER_DAY
 from railhop.customers.parcels import Parcels, parcels_of
 from railhop.customers.scene import Scene
@@ -24,10 +24,9 @@ from railhop.trips.models.network import network_model
 from railhop.trips.models.site_records import KeptSites
 from railhop.trips.pairing.offers import Merging, ModelScan, Offers, scan_both_ways, sorties_of
 from railhop.trips.reach import Reach, batches_of, spare_with_rides_wh
-from railhop.trips.retrace import retrace
 from railhop.trips.seats import DepotCalls, empty_passings
 from railhop.trips.slack import Slack
-from railhop.trips.steps import MATCH, STEP_TYPES, Half, Place, RideMaker, SortieStep, lay_out
+from railhop.trips.steps import MATCH, Half, Place, SortieStep, lay_out
 from railhop.trips.timing import Timing
 
 MODELS: dict[Side, list[Callable[..., Model]]] = {
@@ -65,7 +64,7 @@ class Layout:
 
 
 class RoundTrips:
-    """The source of a study's sorties: it makes their tables, and retraces the rows that a plan takes.
+    """The source of a study's sorties: it makes their tables, and lays their halves out as steps.
 
     It never changes, and knows nothing of the fleet. It keeps the latest timetable scan, which retracing needs again.
     """
@@ -218,47 +217,14 @@ class RoundTrips:
         seated = Seats(seats, empty_passings(self.scene.timetable, len(counts), room)) if room else None
         return self._table_of(timing, counts, columns, seated)
 
-    def halves(self, trips: pd.DataFrame, until_s: float) -> dict[int, list[Half]]:
-        """Return the ways out and home of a plan's sorties, which were taken from `table(until_s)`.
-
-        `trips` has the columns customer, depot, row, departure_s, return_s and energy_wh.
-        """
-        trips = trips.assign(return_s=trips["return_s"] - self.slack.rest_s * (trips["row"] != DIRECT))
-        found = {
-            trip.Index: self.direct_halves(trip.depot, trip.customer)
-            for trip in trips[trips["row"] == DIRECT].itertuples()
-        }
-        with ThreadPoolExecutor(self.threads) as pool:
-            for depot, left in trips[trips["row"] != DIRECT].groupby("depot"):
-                for scan in reversed(self.scans(depot, until_s, pool)):  # the widest model has nearly all
-                    work = partial(self._retraced, depot, scan, RideMaker(scan.model, scan.connections))
-                    for traced in pool.map(work, [left.iloc[batch] for batch in batches_of(np.arange(len(left)))]):
-                        found |= traced
-                    left = left[~left.index.isin(list(found))]
-                assert left.empty, "a row of the table has no sortie"
-        return found
-
     def widest_model(self, depot: int) -> Model:
         """Return the depot's model that allows the most. Flight alone has none, and gets the closed route's."""
         models = self.models[depot]
         return models[-1] if models else closed_route_model(self.flights, self.scene.closed, depot, self.study)
 
-    def direct_halves(self, depot: int, customer: int) -> list[Half]:
-        return [Half([], air_m) for air_m in self.direct_m[:, depot, customer]]
-
     def lay_out(self, depot: int, customer: int, departure_s: float, halves: list[Half]) -> list[SortieStep]:
         ends = Place(*self._depot_xy[depot]), Place(*self.customer_xy[customer])
         return lay_out(self.study.drone, *ends, (self.parcels.load_kg[customer], 0.0), departure_s, halves)
-
-    def steps(self, trips: pd.DataFrame, until_s: float, halves: dict[int, list[Half]] | None = None) -> pd.DataFrame:
-        """Return a row for each flight, ride, wait and drop of the sorties, retracing them if need be."""
-        halves = self.halves(trips, until_s) if halves is None else halves
-        rows = [
-            (trip.Index, *step)
-            for trip in trips.itertuples()
-            for step in self.lay_out(trip.depot, trip.customer, trip.departure_s, halves[trip.Index])
-        ]
-        return pd.DataFrame(rows, columns=list(STEP_TYPES)).astype(STEP_TYPES)
 
     def scans(self, depot: int, until_s: float, pool: ThreadPoolExecutor) -> list[ModelScan]:
         """Return a scan of the timetable for each of the depot's models.
@@ -289,12 +255,6 @@ class RoundTrips:
 
     def reach(self, model: Model, depot: int, customers: Ints) -> Reach:
         return Reach(model, self.points[depot].iloc[customers], self.parcels.load_kg[customers], self.kept_sites)
-
-    def _retraced(self, depot: int, scan: ModelScan, maker: RideMaker, trips: pd.DataFrame) -> dict[int, list[Half]]:
-        customers = trips["customer"].to_numpy()
-        offers = self.offers(depot, scan, customers, Timing.of(self.parcels).among(customers))
-        traced = retrace(offers, maker, trips[["departure_s", "return_s", "energy_wh"]].to_numpy())
-        return {trip: halves for trip, halves in zip(trips.index, traced, strict=True) if halves}
 
     def _table_of(self, timing: Timing, row_counts: Ints, columns: list[Floats], seats: Seats | None) -> TripTable:
         return TripTable(

@@ -16,7 +16,7 @@ from railhop.core.table import DIRECT, Bools, Floats
 from railhop.core.units import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from railhop.planning.request import Request
 from railhop.planning.sizing import shared_out
-from railhop.settings.study import MOST_DRONES
+from railhop.settings.depots import MOST_DRONES
 
 MOVES_PER_PARCEL, MOST_MOVES = 30, 1_200  # of a sketch's search
 START_STEPS_S = (3600, 1200, 300)  # by which the shift's start is moved

@@ -26,15 +26,14 @@ PROMISING_GAIN = 0.015  # of a rebuild that serves too few, but may serve all at
 
 
 class Patience(NamedTuple):
-    """When one kind of rebuilding ends. The limits on work without a clear gain hold only under `wait`."""
+    """When one kind of rebuilding ends. `idle_work` holds only for a roster that serves all, under `wait`."""
 
     share: float  # of the budget
     rebuilds: int  # without any gain, after which a small plan is left as it is
-    idle_work: float
-    tight_idle_work: float  # if first come, first served left parcels out. Gains are then rare, but large
+    idle_work: float  # without a clear gain
 
 
-WHOLE, PART = Patience(0.65, 15, 2_500_000, np.inf), Patience(1.0, 150, 800_000, 4_000_000)
+WHOLE, PART = Patience(0.65, 15, 2_500_000), Patience(1.0, 150, 1_500_000)
 
 
 def rebuilt(start: Roster, planned: list[Sortie], budget: Budget, seed: int, *, whole_days: bool) -> Roster:
@@ -85,7 +84,7 @@ class _Rebuilder:
         """Rebuild until that has stopped gaining. The budget's work counts from when the router's was `began`."""
         routing, work, fruitless = self.service.routing, budget.iterations or 0, 0
         to_beat, self.gained_at = self._clearly_better(), routing.work_done
-        idle_work = patience.tight_idle_work if self.is_tight else patience.idle_work
+        idle_work = np.inf if self.is_tight else patience.idle_work  # with parcels left out, gains are rare but large
         while (spent := routing.work_done - began) < patience.share * work and fruitless < patience.rebuilds:
             has_stalled = self.service.objective == "wait" and routing.work_done - self.gained_at > idle_work
             if has_stalled or budget.spent() >= 1:

@@ -8,8 +8,9 @@ import numpy as np
 from railhop.core.table import Ints
 from railhop.scheduler.bound.cost import least_costs
 from railhop.scheduler.budget import Budget
+from railhop.scheduler.indexing import restricted
 from railhop.scheduler.objectives import PROOF_COST, cost_rank, costs, energies_wh
-from railhop.scheduler.problem import Problem, Records, flyable_customers, makespan_s, restricted
+from railhop.scheduler.problem import Problem, Records, flyable_customers, makespan_s
 from railhop.scheduler.search.annealing import TIE_COST, Cooling, anneal
 from railhop.scheduler.search.effort import HIGH_HEAT, MEDIUM_HEAT, annealing_runs, default_iterations
 from railhop.scheduler.search.greedy_starts import cost_start
