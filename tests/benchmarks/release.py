@@ -1,7 +1,8 @@
 """The working tree's time, as a share of that of release 0.2.0 (commit 0605f19). The two run in turn.
 
 Both get the same orders and the same drone, which has a battery of 340 Wh, and no mass, climbs or loading time. The
-small study is on San José's light rail, and the others on Milan's trams. Only the large study's seed was tuned on.
+small study is on San José's light rail, and the next four on Milan's trams. Only the large study's seed was tuned on,
+and Madrid and São Paulo not at all.
 Times are on the clock, with imports and without compiling. The API's time is that of `railhop.plan` and, for a report,
 `write`.
 """
@@ -28,6 +29,7 @@ from tests.workflow.running import write_config
 
 COMMIT = "0605f19"
 MILAN, SAN_JOSE = RealFeed("milan-2014", "2014-10-22", 9.253, 45.448, 15), REAL_FEEDS["sanjose-2014"]
+OTHER_CITIES = ("montpellier-2026", "kobe-2017", "madrid-metro-2025", "saopaulo-2019")
 SEED = 4711
 DRONE = {"battery_wh": 340, "takeoff_s": 20, "landing_s": 20, "drop_s": 30, "dock_s": 15, "payload_w_per_kg": 0}
 # What each version needs beside DRONE to fly the same.
@@ -72,10 +74,10 @@ def checkout_of(version):
 
 
 def trams_of(city):
-    """Return the ids of a feed's trams. Left to choose, the two versions would differ on the metro."""
+    """Return the ids of a feed's trams, or None if it has none. Left to choose, the versions differ on the metro."""
     with zipfile.ZipFile(city.path) as feed:
         routes = csv.DictReader(feed.read("routes.txt").decode("utf-8-sig").splitlines())
-        return [route["route_id"] for route in routes if route["route_type"] == "0"]
+        return [route["route_id"] for route in routes if route["route_type"] == "0"] or None
 
 
 def study_of(city, parcels, *, over_the_day=True, **changes):
@@ -92,7 +94,8 @@ def study_of(city, parcels, *, over_the_day=True, **changes):
 def run_study(version, interface, settings, targets=()):
     """Run a study in a new folder. Return how the run ended, and its summary."""
     folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
-    write_config(folder / "city.yaml", city=settings | {"drone": DRONE | DRONE_KEYS[version]})
+    in_the_open = {"covered": False} if version == "now" and not settings["routes"] else {}
+    write_config(folder / "city.yaml", city=settings | in_the_open | {"drone": DRONE | DRONE_KEYS[version]})
     (folder / "through_the_api.py").write_text(THROUGH_THE_API)
     variables = os.environ | {"PYTHONPATH": str(checkout_of(version) / "pipeline")}
     ending, _ = run_module(folder, *interface.command, *targets, timeout_s=900, env=variables)
@@ -112,11 +115,13 @@ def compile_kernels():
             run_study(version, INTERFACES["API"], settings)
 
 
-def compared(what, settings, most_ratio, *, targets=(), repeats=1, judges_memory=False):
+def compared(what, settings, most_ratio, *, targets=(), repeats=1, judges_memory=False, interfaces=tuple(INTERFACES)):
     if not SMOKE:
         compile_kernels()
-    for name, interface in INTERFACES.items():
-        pairs = [[run_study(version, interface, settings, targets) for version in DRONE_KEYS] for _ in range(repeats)]
+    for name in interfaces:
+        pairs = [
+            [run_study(version, INTERFACES[name], settings, targets) for version in DRONE_KEYS] for _ in range(repeats)
+        ]
         (old, old_summary), (new, new_summary) = pairs[0]
         old_s, new_s = (median(ending.wall_s for ending, _ in runs) for runs in zip(*pairs, strict=True))
         figure = f"{new_s / old_s:.2f} ({new_s:.1f} s against {old_s:.1f} s)"
@@ -144,6 +149,14 @@ def day():
     )
 
 
+def other_days():
+    for name in sized(OTHER_CITIES, OTHER_CITIES[:1]):
+        settings = study_of(REAL_FEEDS[name], sized(300, 4), drones=20)
+        yield from compared(
+            f"300 parcels over the day, 20 drones, on {name}", settings, 0.5, interfaces=["command line"]
+        )
+
+
 def reliable():
     settings = study_of(MILAN, sized(300, 4), drones="auto", delays=DELAYS, reliability=0.95)
     yield from compared("the same with `drones: auto` and `reliability: 0.95`", settings, 0.5)
@@ -166,4 +179,4 @@ def small():
     yield from compared("10 parcels, from nothing to the report (median of 3)", settings, 0.7, repeats=sized(3, 1))
 
 
-PARTS = [small, day, reliable, verdict, large]
+PARTS = [small, day, reliable, verdict, large, other_days]

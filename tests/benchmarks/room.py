@@ -1,6 +1,7 @@
 """Plans under `practical`, which minimises the mean wait with room for 2 on a vehicle and at a stop.
 
 The drone has 300 Wh, and the customers are drawn at random. A gap is the share by which a plan misses its bound.
+The search was tuned on the first four cities, with other seeds.
 """
 
 import tempfile
@@ -14,7 +15,8 @@ from tests.benchmarks.service import mean_wait_s, practical_study, scene_and_stu
 from tests.planning.plans import plan_of
 
 TRAMS = "montpellier-2026"
-CITIES = (TRAMS, "riga-2020", "lisbon-2022", "kobe-2017")
+CITIES = (TRAMS, "riga-2020", "lisbon-2022", "kobe-2017", "madrid-metro-2025", "saopaulo-2019")
+SEED = 21
 MOST_GAP, MOST_MEAN_GAP, MOST_GROWTH = 0.15, 0.08, 15
 BATTERIES_WH = (300, 320, 340, 360, 380)
 
@@ -26,7 +28,7 @@ def gaps():
         for city in sized(CITIES, CITIES[:1]):
             with tempfile.TemporaryDirectory() as folder:
                 scene, study = scene_and_study(
-                    practical_study(folder, city, parcels, drones, ready_hours=hours, seed=3)
+                    practical_study(folder, city, parcels, drones, ready_hours=hours, seed=SEED)
                 )
             planner, request = Planner(scene, study, threads=1), Request.of(study, proves_bounds=True)
             plan = planner.plan(request)
