@@ -196,6 +196,11 @@ MORNING_OF_11TH = {"earliest": "2026-06-11T08:00:00", "due": "2026-06-11T12:00:0
         ("Bestellt um;Liefern bis", "7.30;12.15", {"ready": "07:30:00", "due": "12:15:00"}),
         ("order_time;delivery_date;slot", "22:00;2026-06-11;8-12", {"ready": "2026-06-10T22:00:00"} | MORNING_OF_11TH),
         ("due (UTC)", "2026-06-10 08:00", {"due": "2026-06-10T08:00:00+00:00"}),
+        (
+            "window_utc",
+            "2026-06-10 08:00 - 2026-06-10 12:00",
+            {"earliest": "2026-06-10T08:00:00+00:00", "due": "2026-06-10T12:00:00+00:00"},
+        ),
         ("weight_value;weight_units", "3;pounds", {"weight_kg": 1.361}),
         ("weight (100 g)", "12", {"weight_kg": 1.2}),
         ("Poids (g)", "1.250", {"weight_kg": 1.25}),

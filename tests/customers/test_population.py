@@ -9,7 +9,8 @@ import shapely
 from railhop.core.errors import SettingError
 from railhop.core.plane import plane_around, to_plane
 from railhop.customers import population
-from railhop.customers.population import count_people, people_of, read_population
+from railhop.customers.inhabited import count_people
+from railhop.customers.population import people_of, read_population
 from railhop.files import raster
 from railhop.settings.config import parse_study
 from railhop.settings.inputs import Population
@@ -66,6 +67,10 @@ def with_columns(tmp_path, names, **settings):
 def test_a_plain_column_of_people_is_read_without_being_named(tmp_path, names):
     people = with_columns(tmp_path, names)
     assert (people.source["value"].tolist(), people.are_counted) == ([12], True)
+
+
+def test_an_ignored_column_may_be_spelt_in_another_case(tmp_path):
+    assert not with_columns(tmp_path, "Pop_65", columns={"ignore": ["pop_65"]}).are_counted
 
 
 @pytest.mark.parametrize("names", ["pop_2011,pop_2021", "pop_65", "pop_male", "pop_density", "TOT_P", "count"])

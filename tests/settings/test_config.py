@@ -247,3 +247,19 @@ def test_feeds_of_one_name_stay_apart_and_a_urls_secrets_stay_out_of_the_results
     assert feed_names(sources) == ["gtfs", "gtfs-2", "gtfs-3"]
     assert len(set(map(feed_key, sources))) == 3
     assert public_path(sources[2]) == "https://example.org/HIDDEN/gtfs.zip"
+
+
+def test_a_presets_range_can_be_swept_and_keeps_its_payload():
+    study = parse_study(LEAST | {"drone": {"preset": "matternet-m2"}, "sweep": {"drone.range.km": [15, 16]}})
+    assert [(point.drone.range.km, point.drone.range.payload_kg) for point in sweep_points(study)] == [(15, 1), (16, 1)]
+
+
+def test_a_study_overrides_a_default_range_and_a_default_file_of_delays():
+    defaults = LEAST | {"drone": {"range": 20}, "delays": {"path": "a.csv", "unit": "min"}}
+    own = {"drone": {"power_w": 500}, "delays": {"mean_s": 1, "sd_s": 2}}
+    study = parse_config({"defaults": defaults, "studies": {"own": own}}).studies["own"]
+    assert (study.drone.power_w, study.delays.mean_s, study.delays.path) == (500, 1, None)
+
+
+def test_switching_pruning_on_keeps_its_practical_default():
+    assert parse_study(LEAST | {"assumptions": "practical", "pruning": "true"}).pruning.depot_pairs == 15_000

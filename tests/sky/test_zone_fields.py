@@ -13,7 +13,8 @@ from railhop.core.errors import InputError
 from railhop.core.plane import to_lon_lat
 from railhop.settings.sky import NoFly
 from railhop.sky.zones import read_zones
-from tests.sky.test_zones import BOX, BOX_M2, CRS, HERE, POLYGON, collection, ed269, feature, kml, read
+from railhop.sky.zones.sources import open_zones
+from tests.sky.test_zones import BOX, BOX_M2, CRS, HERE, POLYGON, collection, ed269, feature, kml, read, zipped
 from tests.towns import features, lon_lat, plan_town
 
 POINT = {"type": "Point", "coordinates": HERE}
@@ -68,7 +69,7 @@ def test_a_floor_is_read_under_any_plain_name(saved, fields, lower_m):
         ({"floor_m": 150}, "`height_reference: AGL`", {"height_reference": "AGL"}),
         ({"korkeus": "150 m AGL"}, "{lower: korkeus}", {"columns": {"lower": "korkeus"}}),
         ({"max_height": "120 m AGL"}, "{lower: max_height}", {"columns": {"lower": "max_height"}}),
-        ({"min altitude": "300 m AGL"}, '{lower: "min altitude"}', {"columns": {"lower": "min altitude"}}),
+        ({"min altitude": "300 m AGL"}, "{lower: min altitude}", {"columns": {"lower": "min altitude"}}),
         (
             {"CEILING": 400},
             "{lower: CEILING}",
@@ -274,3 +275,24 @@ def test_a_partial_download_or_another_format_is_refused_by_name_even_beside_goo
 def test_a_whole_download_is_read(saved):
     whole = {"numberMatched": 1, "exceededTransferLimit": False, "links": [{"rel": "next", "href": "?offset=1"}]}
     assert len(read(saved(collection(feature()) | whole))[0]) == 1
+
+
+def test_a_zipped_table_is_read_below_its_title_and_one_without_places_is_named(saved):
+    row = f"name,lon,lat,radius_m\nmast,{HERE[0]},{HERE[1]},300\n"
+    files = saved(row, "a.csv"), saved(f"Closed areas of 2026\n{row}", "b.csv"), saved("field,meaning\n", "c.csv")
+    opened = open_zones(NoFly(path=str(zipped(*files))), HERE)
+    assert [part.names for part in opened.parts] == [("a",), ("b",)]
+    assert "c.csv names no coordinates" in opened.warnings[0]
+
+
+def test_a_long_edge_of_a_projected_zone_in_a_table_keeps_its_course(saved):
+    corners = "690000 6600000, 710000 6600000, 710000 6610000, 690000 6600000"
+    layer = NoFly(path=str(saved(f'name,wkt\nrange,"POLYGON (({corners}))"\n', "z.csv")), crs="EPSG:2154")
+    (part,) = open_zones(layer, (3.0, 46.5)).parts
+    middle = gpd.GeoSeries([shapely.Point(700_000, 6_600_000)], crs=2154).to_crs(4326).item()
+    assert part.volumes.geometry.item().boundary.distance(middle) * 111_000 < 0.1
+
+
+def test_an_unknown_encoding_gets_a_plain_message(saved):
+    with pytest.raises(InputError, match="'ansii' is not a known `encoding`"):
+        open_zones(NoFly(path=str(saved(collection())), encoding="ansii"), HERE)

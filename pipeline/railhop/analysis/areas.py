@@ -19,8 +19,9 @@ from railhop.core.plane import scale, to_lon_lat
 from railhop.core.progress import progress_bar
 from railhop.core.table import Floats
 from railhop.core.units import SECONDS_PER_DAY
+from railhop.customers.inhabited import count_people
 from railhop.customers.locate import measure
-from railhop.customers.population import count_people, people_of
+from railhop.customers.population import people_of
 from railhop.planning.variants import without_zones
 from railhop.route.closed import ClosedRoutes
 from railhop.route.links import Track

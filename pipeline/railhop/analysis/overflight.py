@@ -8,7 +8,8 @@ import shapely
 from railhop.core.plane import to_lon_lat
 from railhop.core.schedule import Schedule
 from railhop.customers.density_grid import CELL_M, cells_crossed, raster_per_km2, shapes_per_km2
-from railhop.customers.population import people_of, share_beyond, spacing_m, squares
+from railhop.customers.inhabited import share_beyond, spacing_m, squares
+from railhop.customers.population import people_of
 from railhop.customers.scene import Scene
 from railhop.export.conditions.ground_risk import risk_under
 from railhop.export.conditions.paths import PlanPaths

@@ -47,6 +47,9 @@ class ResultClock:
             for day in (0, -1)
         )
 
+    def span_faults(self, record: Record, start_s: float, end_s: float) -> Iterator[str]:
+        return filter(None, (self.disagreement(record, "start", start_s), self.disagreement(record, "end", end_s)))
+
     def disagreement(self, record: Record, key: str, at_s: float) -> str | None:
         """Return what is wrong if a clock time differs from its twin in seconds, or else None."""
         if (meant_s := self._meant_s.get(text := record.text(key))) is None:

@@ -100,9 +100,7 @@ class LoadCheck:
             hours_s and not self.clock.within_one_window(load.packed_s, load.ready_s, hours_s)
         ):
             yield "is not within the operating hours and the horizon"
-        for key, at_s in (("start", load.start_s), ("end", load.end_s)):
-            if fault := self.clock.disagreement(load.record, key, at_s):
-                yield fault
+        yield from self.clock.span_faults(load.record, load.start_s, load.end_s)
 
     def _check_parcels(self, load: StatedLoad) -> Iterator[str]:
         if load.record.count("parcels") != len(load.customer_ids):

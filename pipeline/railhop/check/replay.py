@@ -89,9 +89,8 @@ class ResultCheck:
         for step in (*trip.legs, *trip.events):
             if step.duration_s < -TIME_S:
                 yield f"{step.name}: ends before it starts"
-            for key, at_s in (("start", step.start_s), ("end", step.end_s)):
-                if fault := self.clock.disagreement(step.record, key, at_s):
-                    yield f"{step.name}: {fault}"
+            for fault in self.clock.span_faults(step.record, step.start_s, step.end_s):
+                yield f"{step.name}: {fault}"
         customer_id, scheme = trip.customer_id, trip.scheme
         for leg in trip.legs:
             if (leg.record.text("customer_id"), leg.record.text("scheme")) != (customer_id, scheme):

@@ -140,9 +140,8 @@ class RoadCheck:
             yield f"{leg.name}: distance_m is {stated_m:.0f}, and the way is at least {least_m:.0f} m"
         if (needed_s := (stated_m - PLACE_M) / kmh * 3.6) > leg.end_s - leg.start_s + TIME_S:
             yield f"{leg.name}: takes {leg.end_s - leg.start_s:.1f} s, and needs {needed_s:.1f} s"
-        for key, at_s in (("start", leg.start_s), ("end", leg.end_s)):
-            if fault := self.clock.disagreement(leg.record, key, at_s):
-                yield f"{leg.name}: {fault}"
+        for fault in self.clock.span_faults(leg.record, leg.start_s, leg.end_s):
+            yield f"{leg.name}: {fault}"
 
     def _check_drop(self, leg: RoadLeg, road_rules: StatedRoadRules, *, shares_stop: bool) -> Iterator[str]:
         if (customer := self.customers.get(leg.customer_id or "")) is None:

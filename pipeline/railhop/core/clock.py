@@ -25,11 +25,14 @@ class Clock:
         if "T" in time:
             moment = dt.datetime.fromisoformat(time)
         else:
-            hours, minutes, seconds = (*map(float, time.split(":")), 0)[:3]
-            moment = dt.datetime.combine(date, dt.time()) + dt.timedelta(hours=hours, minutes=minutes, seconds=seconds)
+            moment = dt.datetime.combine(date, dt.time()) + dt.timedelta(seconds=clock_s(time))
         if moment.tzinfo is None:
             moment = moment.replace(tzinfo=ZoneInfo(self.timezone))
         return (moment - self.started).total_seconds()
+
+    def column_s(self, times: pd.Series, date: dt.date) -> pd.Series:
+        """Read a column of such times. An empty cell gives NaN."""
+        return times.map({time: self.seconds(time, date) for time in times.dropna().unique() if time}).astype(float)
 
     def wall_times(self, seconds: ArrayLike) -> list[str | None]:
         """Return local times to the second, without an offset; None for NaN."""
@@ -44,6 +47,12 @@ class Clock:
         windows = np.array([(self.seconds(opens, day), self.seconds(closes, day + overnight)) for day in days])
         windows = windows.clip(0, horizon_s)
         return windows[windows[:, 0] < windows[:, 1]]
+
+
+def clock_s(time: str) -> float:
+    """Return the seconds since midnight of HH:MM[:SS]."""
+    hours, minutes, seconds = (*map(float, time.split(":")), 0)[:3]
+    return 3600 * hours + 60 * minutes + seconds
 
 
 def clock_text(since_midnight_s: float) -> str:

@@ -105,7 +105,8 @@ class OrderColumns:
             self.doubt([column], f"may give {noun}. If so, set {self.setting(still_open[0], column)}{others}")
 
     def doubt(self, columns: Sequence[int], problem: str) -> None:
-        self.doubts.append(Doubt(columns, problem))
+        if (doubt := Doubt(columns, problem)) not in self.doubts:
+            self.doubts.append(doubt)
 
     def refuse_doubts(self) -> None:
         """Stop the study with all the doubts at once, so that one change of the config is enough."""

@@ -19,7 +19,7 @@ def with_deadlines_after_start(customers: pd.DataFrame, clock: Clock, date: dt.d
     if "due" not in customers:
         return customers
     due = customers["due"].where(_is_time_of_day(customers["due"]))
-    due_s = due.map({time: clock.seconds(time, date) for time in due.dropna().unique()}).astype(float)
+    due_s = clock.column_s(due, date)
     from_s = np.fmax(customers["ready_s"], np.where(due < NIGHT_ENDS, 0.0, np.nan))
     days = np.ceil((from_s - due_s) / SECONDS_PER_DAY).clip(0, 366).fillna(0)
     moved = {}
@@ -43,8 +43,7 @@ def dates_outside_study(customers: pd.DataFrame, clock: Clock, horizon_s: float)
 
     def dated_s(meaning: str) -> pd.Series:
         times = customers[meaning] if meaning in customers else pd.Series([], dtype="str")
-        dated = times[times.str.contains("T")]
-        return dated.map({time: clock.seconds(time, first_day) for time in dated.unique()}).astype(float)
+        return clock.column_s(times[times.str.contains("T")], first_day)
 
     ready_s, earliest_s, due_s = dated_s("ready"), dated_s("earliest"), dated_s("due")
     all_before = (ready_s < midnight_s).all()

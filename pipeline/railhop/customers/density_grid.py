@@ -6,7 +6,7 @@ import shapely
 
 from railhop.core.plane import ground_m, scale, to_lon_lat
 from railhop.core.table import Floats
-from railhop.customers.population import squares
+from railhop.customers.inhabited import squares
 from railhop.files.raster import Raster, as_counts
 
 CELL_M = 200.0

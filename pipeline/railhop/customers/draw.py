@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from railhop.core.clock import clock_text
+from railhop.core.clock import clock_s, clock_text
 from railhop.core.errors import SettingError
 from railhop.core.plane import ground_m, scale, to_lon_lat, to_plane
 from railhop.core.table import Bools, Floats
@@ -70,7 +70,7 @@ def _ready_times(wanted: Customers, count: int) -> list[str] | str:
     """Return each parcel's time of day. The hours pass 24 if the span passes midnight."""
     if wanted.ready is None or not count:
         return ""
-    first_s, last_s = (pd.Timedelta(f"{time}:00"[:8]).total_seconds() for time in wanted.ready)
+    first_s, last_s = map(clock_s, wanted.ready)
     last_s += SECONDS_PER_DAY * (last_s < first_s)
     return list(map(clock_text, np.random.default_rng([wanted.seed, TIMES]).uniform(first_s, last_s, count)))
 

@@ -8,7 +8,8 @@ import shapely
 from railhop.core.errors import SettingError
 from railhop.core.plane import to_lon_lat, to_plane
 from railhop.core.table import Floats, Ints
-from railhop.customers.population import KEY, People, inhabited_shapes
+from railhop.customers.inhabited import inhabited_shapes
+from railhop.customers.population import KEY, People
 from railhop.files.raster import Raster, as_counts
 
 Proposal = Callable[[np.random.Generator, int], Floats]  # draws at most so many points of the study's plane

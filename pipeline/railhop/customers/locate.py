@@ -59,12 +59,11 @@ def locate_customers(
     """Put the customers on the study's plane and clock, and measure them against each depot's closed route."""
     xy = np.nan_to_num(to_plane(timetable.crs, customers[["lon", "lat"]]), posinf=PLANE_EDGE_M)
     clock, date = timetable.clock, dt.date.fromisoformat(timetable.date)
-    ready_s = {ready: clock.seconds(ready, date) if ready else np.nan for ready in customers["ready"].unique()}
     placed = customers.assign(
         x=xy[:, 0],
         y=xy[:, 1],
         load_kg=customers["weight_kg"].fillna(closed.lift.parcel_kg),
-        ready_s=customers["ready"].map(ready_s).astype(float),
+        ready_s=clock.column_s(customers["ready"], date),
     )
     placed = with_deadlines_after_start(placed, clock, date)
     each_depot = [measure(xy, track, closed, depot, placed["load_kg"].to_numpy()) for depot in closed.depots.index]

@@ -65,7 +65,7 @@ def _times_s(scene: Scene, column: str, otherwise_s: Floats | float) -> Floats:
     """Return a column of clock times as seconds from the start. An empty cell, or no column, gives `otherwise_s`."""
     customers, clock, date = scene.located.customers, scene.timetable.clock, dt.date.fromisoformat(scene.timetable.date)
     texts = customers.get(column, pd.Series("", customers.index))
-    given_s = texts.map({text: clock.seconds(text, date) for text in texts.unique() if text}).to_numpy(dtype=float)
+    given_s = clock.column_s(texts, date).to_numpy()
     return np.where(np.isnan(given_s), otherwise_s, given_s)
 
 

@@ -11,7 +11,7 @@ from railhop.customers.columns import OrderColumns
 from railhop.customers.names import Topic, column_name
 from railhop.files import coordinates
 from railhop.files.cells import YES, as_text, given_text
-from railhop.files.columns import words
+from railhop.files.columns import columns_line, words
 from railhop.files.points import TWO_ANGLES, WKT_START, Points, distance_m, points_of_table, to_lon_lat
 from railhop.files.sheet import Sheet, SheetError
 
@@ -145,8 +145,8 @@ def _doubt_origin_as_door(columns: OrderColumns, points: Points) -> None:
     names = [" ".join(words(columns.sheet.names[column])) for column in points.columns.values()]
     is_stated = columns.stated.keys() & {"lon", "lat", "coordinates"}
     if names and not is_stated and all(column_name(name).has(Topic.PICKUP) for name in names):
-        stated = ", ".join(f"{meaning}: {columns.sheet.names[one]}" for meaning, one in points.columns.items())
+        stated = {**columns.stated, **{meaning: columns.sheet.names[one] for meaning, one in points.columns.items()}}
         raise columns.sheet.error(
             f"its only places, {columns.quoted(list(points.columns.values()))}, are pick-up points. {NOT_MODELLED}. "
-            f"If parcels are to be delivered there, set `columns: {{{stated}}}`."
+            f"If parcels are to be delivered there, set {columns_line(stated, columns.ignored)}."
         )

@@ -10,7 +10,7 @@ from railhop.customers.locate import measure
 from railhop.customers.scene import Scene
 from railhop.customers.zones import zones
 from railhop.feed.choose import route_names
-from railhop.feed.repairs import some_of
+from railhop.feed.remarks import some_of
 from railhop.route.rarity import calling_routes
 from railhop.route.stations import stop_names
 from railhop.route.timetable import PASSING_M

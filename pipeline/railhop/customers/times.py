@@ -118,7 +118,7 @@ class _TimeReader:
             start, end = read_windows(self.columns.sheet, column, self.style)
         for meaning in ("window", "earliest", "due"):
             self.columns.take(meaning, column)
-        return start, end
+        return self._on_its_clock(start, column), self._on_its_clock(end, column)
 
     def ask_about_days_of_ordering(self, ready: Times | None) -> None:
         """Ask whether a parcel that is ready at 07:00 is so on the day of its order, or on the study's date."""

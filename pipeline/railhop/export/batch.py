@@ -27,7 +27,13 @@ FIGURES = (
     "order_to_delivery_mean_s",
     "fleet",
 )
-VERDICTS = {"ride": "ride", "do_not_ride": "fly, do not ride", "use_vans": "use vans"}
+VERDICTS = {
+    "ride": "ride",
+    "do_not_ride": "fly, do not ride",
+    "use_vans": "use vans",
+    "hub_drone": "hubs with drones",
+    "hub_bike": "hubs with bikes",
+}
 
 
 def cost_column(option: str) -> str:

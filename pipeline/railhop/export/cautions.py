@@ -8,6 +8,7 @@ from railhop.customers.scene import Scene
 from railhop.export.cover import far_depot_warnings, idle_cover_warnings
 from railhop.export.days import beyond_one_day, count_days
 from railhop.export.places import routes_in_use
+from railhop.export.terms import LEAST_FLYABLE_SHARE
 from railhop.export.timeline import Timeline
 from railhop.export.words import percent
 from railhop.feed.choose import route_names
@@ -65,7 +66,7 @@ def _fast_dockings(study: Study, timeline: Timeline) -> list[str]:
 
 def _seldom_flyable(timeline: Timeline, availability: Availability | None) -> list[str]:
     shares = availability.of_plan(timeline.schedule) if availability else np.zeros(0)
-    if not len(shares) or shares.mean() >= 0.5:
+    if not len(shares) or shares.mean() >= LEAST_FLYABLE_SHARE:
         return []
     return [
         f"weather: drones can reach their customers in only {percent(shares.mean())} of the hours. Check the unit and"

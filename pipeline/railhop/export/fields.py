@@ -78,12 +78,16 @@ FIELDS = {
 }
 
 
+def has_deadlines(summary: Mapping[str, Any], study: Study) -> bool:
+    return study.promise_minutes is not None or "due" in summary["columns"]
+
+
 def customer_fields(summary: Mapping[str, Any], study: Study) -> dict[str, str]:
     """Return the customers' fields. Some come only with their setting: without it, the name is the user's own."""
     fields = dict(FIELDS["customers"])
     if "earliest" in summary["columns"]:
         fields |= {"earliest": TIME, "earliest_s": REAL}
-    if study.promise_minutes is not None or "due" in summary["columns"]:
+    if has_deadlines(summary, study):
         fields |= {"due": TIME, "due_s": REAL}
     if summary["weather"]:
         fields["availability"] = REAL

@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 
 from railhop.core.reading import FileReading
-from railhop.customers.population import MOST_SHARE_BEYOND, people_of, share_beyond
+from railhop.customers.inhabited import MOST_SHARE_BEYOND, share_beyond
+from railhop.customers.population import people_of
 from railhop.customers.scene import Scene
 from railhop.route.sky import area_within
 from railhop.settings.study import Study

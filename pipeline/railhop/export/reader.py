@@ -125,6 +125,11 @@ class Results:
     def stations(self) -> gpd.GeoDataFrame:
         return stations_of(self.layer("stops"))
 
+    @property
+    def depots_without_hubs(self) -> gpd.GeoDataFrame:
+        depots = self.layer("depot")
+        return depots[~depots["depot"].isin(self.layer("hubs")["hub"])]
+
     def _has(self, name: str) -> bool:
         return (self.folder / name).is_file() and (self.folder / name).stat().st_size > 0
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from railhop.core.errors import SettingError, suggest
-from railhop.feed.repairs import some_of
+from railhop.feed.remarks import some_of
 from railhop.feed.route_types import is_metro, route_modes
 from railhop.settings.modes import RAIL_MODES
 

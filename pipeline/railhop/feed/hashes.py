@@ -2,7 +2,7 @@
 
 import hashlib
 from pathlib import Path
-from typing import IO
+from typing import Any
 
 from railhop.core.errors import SettingError
 from railhop.feed.archive import FORMER_TABLES, Tables
@@ -32,11 +32,8 @@ def file_sha256(path: Path) -> str:
         return _stream_sha256(stream)
 
 
-def _stream_sha256(stream: IO[bytes]) -> str:
-    digest = hashlib.sha256()
-    while block := stream.read(2**20):
-        digest.update(block)
-    return digest.hexdigest()
+def _stream_sha256(stream: Any) -> str:
+    return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def check_sha256(source: object, found: str, expected: str | None, former: str = "") -> None:

@@ -8,7 +8,8 @@ import pandas as pd
 from railhop.core.plane import EARTH_RADIUS_M
 from railhop.core.table import Bools, Floats, Ints
 from railhop.feed.calls import without_loose_ends
-from railhop.feed.repairs import Repairs, stop_labels
+from railhop.feed.remarks import stop_labels
+from railhop.feed.repairs import Repairs
 from railhop.feed.route_types import top_speeds_m_per_s
 from railhop.feed.speeds import ROUNDING_S, STANDING_M, TIMES, firm_times_s, moments, too_early_s
 from railhop.feed.tables import Feed

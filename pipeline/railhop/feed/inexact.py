@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from railhop.feed.choose import route_names
-from railhop.feed.repairs import Remark, counted, stop_labels
+from railhop.feed.remarks import Remark, counted, stop_labels
 from railhop.feed.service import Exactness
 
 NO_TIMETABLE = "Routes with a headway but no timetable"

@@ -1,18 +1,14 @@
 """Record what had to be repaired, guessed or left out in a feed, and tell the user of it."""
 
-from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-ANY = -1  # route, service or trip
-EXAMPLES_SHOWN = 3
+from railhop.feed.remarks import Remark, some_of
 
-# The headings of the feed report, in the order that their warnings are given.
-SERIOUSNESS = ("left out", "guessed", "repaired")
-Remark = tuple[str, str]  # a heading and a sentence
+ANY = -1  # route, service or trip
 
 # kind: (heading, what is being counted). Under one heading, the more serious come first.
 KINDS = {
@@ -150,26 +146,3 @@ def tell_repairs(
             items = found["item"].where(found["feed"] == "", found["item"] + " in " + found["feed"])
             told.append((heading, f"{what}: {found['count'].sum():,} ({some_of(items)})."))
     return told
-
-
-def serious_first(warned: Iterable[Remark]) -> list[str]:
-    """Return the remarks' sentences: first what was left out, then the guesses, then the repairs."""
-    return [sentence for _, sentence in sorted(warned, key=lambda remark: SERIOUSNESS.index(remark[0]))]
-
-
-def counted(what: str, names: Collection[str]) -> str:
-    """Return a sentence that says what was found, how many, and the first few names."""
-    return f"{what}: {len(names):,} ({some_of(names)})."
-
-
-def stop_labels(stops: pd.DataFrame) -> pd.Series:
-    """Return each stop's name with its id, by which the user can find it in stops.txt."""
-    names, ids = stops["stop_name"], stops["stop_id"]
-    return ids.where((names == "") | (names == ids), names + " [" + ids + "]")
-
-
-def some_of(names: Iterable[str], shown: int = EXAMPLES_SHOWN) -> str:
-    """Return the first few distinct names as text, and how many more there are."""
-    distinct = list(dict.fromkeys(names))
-    rest = f" and {len(distinct) - shown:,} more" if len(distinct) > shown else ""
-    return ", ".join(name or "blank" for name in distinct[:shown]) + rest

@@ -14,7 +14,8 @@ from railhop.feed.dates import choose_date, date_warnings
 from railhop.feed.impossible import mend_impossible_trips
 from railhop.feed.inexact import exactness, inexact_times, request_stops
 from railhop.feed.readings import feed_readings
-from railhop.feed.repairs import Repairs, counted, serious_first, some_of, tell_repairs
+from railhop.feed.remarks import counted, serious_first, some_of
+from railhop.feed.repairs import Repairs, tell_repairs
 from railhop.feed.report import ROUTES, routes_table
 from railhop.feed.route_types import route_modes
 from railhop.feed.runs import count_by_date, daily_runs, resolve_start, runs_in_horizon, services_on
@@ -51,7 +52,7 @@ def select_service(
     excluded = choose_trips(feed.trips, exclude_trips)
     # The feed's name says nothing in a study that has only one.
     repairs = (feed if len(feeds) > 1 else next(iter(feeds.values()))).repairs
-    calls, repairs = _calls_of(feed, chosen, excluded, repairs)
+    calls, repairs = _calls_of(feed, chosen, excluded, repairs, names_feeds=len(feeds) > 1)
     calls = _lengthen_hops(calls, added_stop_minutes * 60)
     daily = daily_runs(feed, calls)
 
@@ -128,7 +129,7 @@ def select_service(
 
 
 def _calls_of(
-    feed: Feed, routes: np.ndarray, excluded: np.ndarray, repairs: pd.DataFrame
+    feed: Feed, routes: np.ndarray, excluded: np.ndarray, repairs: pd.DataFrame, *, names_feeds: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the calls that can be ridden, and the repairs with those added that this took."""
     wanted = feed.trips["route"].isin(routes).to_numpy(copy=True)
@@ -140,7 +141,10 @@ def _calls_of(
     if any_usable:
         mends = Repairs()
         calls = mend_impossible_trips(feed, calls, mends)
-        repairs = pd.concat([repairs, mends.table()], ignore_index=True)
+        mended = mends.table()
+        if names_feeds:
+            mended["feed"] = mended["route"].map(feed.routes["feed"]).fillna("").astype("str")
+        repairs = pd.concat([repairs, mended], ignore_index=True)
     if calls.empty:
         causes = "".join(f"{sentence} " for heading, sentence in tell_repairs(repairs, routes) if heading == "left out")
         names = some_of(route_names(feed.routes).iloc[routes])

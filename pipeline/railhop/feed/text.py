@@ -19,7 +19,8 @@ from railhop.core.text import NotText, decode
 from railhop.feed.archive import Member
 from railhop.feed.columns import COLUMNS
 from railhop.feed.ragged import MAX_LINES_IN_VALUE, RowMender
-from railhop.feed.repairs import Repairs, some_of
+from railhop.feed.remarks import some_of
+from railhop.feed.repairs import Repairs
 
 BLOCK_CHARS = 2**22
 HEAD_BYTES = 64  # of the header, which is in plain letters

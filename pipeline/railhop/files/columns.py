@@ -28,12 +28,12 @@ def ignored_columns(columns: Any) -> list[str]:
     return list(dict(columns or {}).get("ignore") or [])
 
 
+def as_yaml(name: str) -> str:
+    return name if re.fullmatch(r"[^\W\d][\w ().°]*", name) else json.dumps(name, ensure_ascii=False)
+
+
 def columns_line(stated: Stated, ignored: Sequence[str]) -> str:
     """Return the whole of `columns` for a message, as YAML that can be pasted."""
-
-    def as_yaml(name: str) -> str:
-        return name if re.fullmatch(r"[^\W\d][\w ().°]*", name) else json.dumps(name, ensure_ascii=False)
-
     pairs = [f"{meaning}: {as_yaml(name)}" for meaning, name in stated.items()]
     pairs += [f"ignore: [{', '.join(map(as_yaml, ignored))}]"] if ignored else []
     return f"`columns: {{{', '.join(pairs)}}}`"

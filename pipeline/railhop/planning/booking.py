@@ -174,6 +174,6 @@ def within_capacity(
     booked = replace(unbooked, trips=flown, steps=steps, charges=charges, solve_s=solve_s, table_until_s=until_s)
     return (
         booked
-        if sketch.is_flown_by(flown)
+        if sketch.is_flown_by(booked)
         else replace(booked, optimal=False, lower_bound_s=None, objective_bound=None)
     )

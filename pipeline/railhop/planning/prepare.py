@@ -26,7 +26,7 @@ from railhop.route.equipped import equipped_stops
 from railhop.route.extract import read_extract
 from railhop.route.links import Track, build_track
 from railhop.route.overhead import Overhead, find_overhead
-from railhop.route.sky import airspace_over, zones_near
+from railhop.route.sky import airspace_over, avoided_over, zones_near
 from railhop.route.timetable import Timetable
 from railhop.settings.depots import Depot
 from railhop.settings.sources import feed_names, feed_path, public_path
@@ -138,5 +138,5 @@ def _real_reach(study: Study, timetable: Timetable, track: Track, closed: Closed
     return RealReach(
         lambda xy: (spare.by_flight_m(xy) >= 0) | (spare.by_closed_route_m(xy) >= 0),
         spare.flights.reach_m,
-        avoided_area(track.no_fly),
+        avoided_over(track),
     )

@@ -44,7 +44,7 @@ def with_room_bounds(sources: Sources, request: Request, sketch: Sketch | None, 
     trips, fleet, until_s = sources.trips(request), request.fleet, booked.table_until_s
     if not can_be_bounded(trips, request):
         return booked
-    study, is_as_sketched = trips.study, sketch is not None and sketch.is_flown_by(booked.trips)
+    study, is_as_sketched = trips.study, sketch is not None and sketch.is_flown_by(booked)
     is_like = is_as_sketched or (table_is_whole(trips) and sketch and len(sketch.trips) == len(booked.trips))
     if sketch and sketch.lower_bound_s is not None and is_like:
         finish_s, least = sketch.lower_bound_s, sketch.objective_bound

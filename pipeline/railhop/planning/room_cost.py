@@ -18,12 +18,13 @@ MOST_PLACES_LISTED = 10
 
 
 def cost_of_room(trips: RoundTrips, booked: Schedule, unlimited: Schedule, halves: dict[int, list[Half]]) -> CostOfRoom:
-    """Set a booked plan beside one that ignores room. If that is the worse one, room costs nothing."""
+    """Set a booked plan beside one that ignores room. If that fits, or is the worse one, room costs nothing."""
     room, study = RoomBooker(trips, unlimited.table_until_s), trips.study
     binding = _binding(room, room.planned(unlimited.trips, halves), unlimited)
     unlimited = with_real_returns(unlimited, study.drone) if trips.slack.rest_s else unlimited
     free, own = (plan_figures(plan, trips.parcels.waits_from_s) for plan in (unlimited, booked))
     free = min(free, own, key=lambda figures: (-figures["served"], objective_value(figures, study.objective)))
+    free = free if binding else own  # two searches differ by chance
     return CostOfRoom(unlimited=free, cost=_difference(own, free), binding=binding)
 
 

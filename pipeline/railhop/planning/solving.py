@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from railhop.core.progress import progress_bar
-from railhop.core.schedule import TRIP_TYPES
+from railhop.core.schedule import TRIP_TYPES, Schedule
 from railhop.core.table import Battery, Floats
 from railhop.core.units import SECONDS_PER_DAY
 from railhop.planning.request import Request
 from railhop.planning.sources import Sources
 from railhop.scheduler import check_solver_fits, solve
 from railhop.settings.study import Study
+from railhop.trips.steps import MATCH
 
 NEARLY_ALL, MANY_ROWS = 0.93, 5_000_000
 LEAST_GROWTH = 1.4  # of a table's days
@@ -33,10 +34,11 @@ class Sketch:
     solve_s: float
     until_s: float  # the table held the sorties that are back by then
 
-    def is_flown_by(self, trips: pd.DataFrame) -> bool:
-        """Tell whether a plan's trips are these, at the same times."""
-        columns = ["customer", "drone", "departure_s", "return_s"]
-        return np.array_equal(self.trips[columns], trips[columns])
+    def is_flown_by(self, plan: Schedule) -> bool:
+        """Tell whether a plan's trips are these, with the same times and energy."""
+        columns = ["customer", "drone", "departure_s", "return_s", "energy_wh"]
+        own, flown = (np.column_stack([one.trips[columns], one.delivery_s]) for one in (self, plan))
+        return own.shape == flown.shape and np.allclose(own, flown, rtol=0, atol=MATCH)
 
 
 def battery_of(study: Study) -> Battery:

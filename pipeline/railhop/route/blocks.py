@@ -6,7 +6,7 @@ import shapely
 
 from railhop.core.plane import ground_m
 from railhop.core.table import Bools, Ints
-from railhop.feed.repairs import Remark, counted
+from railhop.feed.remarks import Remark, counted
 from railhop.route.timetable import PASSING_M, Timetable
 
 LONGEST_LAYOVER_S = 7200.0  # after longer, the vehicle has probably been to a yard

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from railhop.core.arrays import group_starts
-from railhop.feed.repairs import SERIOUSNESS, Remark, counted, serious_first, stop_labels
+from railhop.feed.remarks import SERIOUSNESS, Remark, counted, serious_first, stop_labels
 from railhop.feed.route_types import top_speeds_m_per_s
 from railhop.feed.service import Service
 from railhop.feed.speeds import ROUNDING_S, TIMES

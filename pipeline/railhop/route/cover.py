@@ -25,7 +25,8 @@ from railhop.route.cover_tags import (
     roles_in_layer,
 )
 from railhop.route.extract import Extract
-from railhop.route.osm import OsmFile, Tagged, extent_of, fields_of, on_plane, read_osm, rows_near, unpack_tags
+from railhop.route.mapped import extent_of, on_plane, rows_near
+from railhop.route.osm import OsmFile, Tagged, fields_of, read_osm, unpack_tags
 from railhop.route.timetable import Timetable
 from railhop.route.tunnels import MappedFeature, follow_tunnels
 from railhop.settings.inputs import Covered

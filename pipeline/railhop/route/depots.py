@@ -8,7 +8,7 @@ import shapely
 
 from railhop.core.errors import SettingError
 from railhop.core.plane import ground_m, to_plane
-from railhop.feed.repairs import some_of
+from railhop.feed.remarks import some_of
 from railhop.route.links import Track
 from railhop.route.sky import avoided_zones_at, zone_names
 from railhop.route.timetable import Timetable

@@ -13,7 +13,7 @@ from railhop.core.errors import SettingError, suggest
 from railhop.core.plane import ground_m
 from railhop.core.reading import FileReading
 from railhop.core.table import Bools
-from railhop.feed.repairs import some_of
+from railhop.feed.remarks import some_of
 from railhop.files.places import read_places, shapes_on_plane
 from railhop.route.stations import station_name
 from railhop.route.timetable import STATION_M, Timetable

@@ -18,19 +18,8 @@ from railhop.feed.route_types import RAIL_TYPES
 from railhop.files.layers import read_layer
 from railhop.files.limits import check_file
 from railhop.route.cover_tags import COVER_TAGS, MODES_OF_RAILWAY, TAGS_READ
-from railhop.route.osm import (
-    Bounds,
-    OsmFile,
-    Selection,
-    Tagged,
-    Tags,
-    extent_of,
-    fields_of,
-    is_selected,
-    on_plane,
-    read_osm,
-    unpack_tags,
-)
+from railhop.route.mapped import extent_of, on_plane
+from railhop.route.osm import Bounds, OsmFile, Selection, Tagged, Tags, fields_of, is_selected, read_osm, unpack_tags
 from railhop.route.timetable import Timetable
 from railhop.route.wires import WIRE_TAGS
 from railhop.settings.depots import Depot

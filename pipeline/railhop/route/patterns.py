@@ -10,7 +10,7 @@ import shapely
 
 from railhop.core.arrays import group_starts, spread
 from railhop.core.table import Floats, Ints
-from railhop.feed.repairs import Remark, counted, some_of, stop_labels
+from railhop.feed.remarks import Remark, counted, some_of, stop_labels
 from railhop.feed.service import Service
 from railhop.feed.speeds import firm_times_s, moments, too_early_s
 from railhop.route.matching import OFF_TRACK_M

@@ -11,7 +11,7 @@ import shapely
 from railhop.core.plane import scale, to_plane
 from railhop.core.reading import FileReading
 from railhop.core.table import Floats
-from railhop.feed.repairs import some_of
+from railhop.feed.remarks import some_of
 from railhop.route.links import Track
 from railhop.route.timetable import Timetable
 from railhop.settings.depots import Depot
@@ -26,7 +26,7 @@ MOST_CELLS = 300  # along the longer side of the network
 def airspace_over(track: Track, study: Study) -> Airspace:
     """Return the sky in which the study's drone flies: its avoided zones and its wind."""
     drone = study.drone
-    still = _still_airspace(drone.speed_m_per_s, drone.cruise_s, track.links.crs.to_wkt(), avoided_area(track.no_fly))
+    still = _still_airspace(drone.speed_m_per_s, drone.cruise_s, track.links.crs.to_wkt(), avoided_over(track))
     return still.with_wind(study.wind.speed_kmh, study.wind.from_deg) if study.wind else still
 
 

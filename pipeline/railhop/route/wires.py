@@ -8,7 +8,8 @@ import shapely
 
 from railhop.core.plane import scale
 from railhop.route.cover_tags import MODES_OF_RAILWAY, is_below_ground, is_set
-from railhop.route.osm import Selection, Tagged, Tags, rows_near
+from railhop.route.mapped import rows_near
+from railhop.route.osm import Selection, Tagged, Tags
 from railhop.route.timetable import Timetable
 from railhop.sky.zones.shapes import simple_parts
 

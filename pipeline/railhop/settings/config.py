@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from railhop.core.errors import InputError, suggest
 from railhop.core.text import NotText, decode
+from railhop.settings.delays import FILE_KEYS
 from railhop.settings.messages import explain
 from railhop.settings.migrations import VERSION_KEY, upgraded
 from railhop.settings.spelling import as_switch
@@ -31,6 +32,8 @@ RIVALS = (
     ({"path", "file", "url"}, {"random", "radius_km", "near_stops_km", "area", "mean_s", "sd_s", "stops"}),
     ({"path", "file", "url"}, {"where", "ready", "weight_kg"}),
     ({"path", "file", "url"}, {"lon", "lat", "radius_m"}),
+    ({"mean_s", "sd_s"}, set(FILE_KEYS)),
+    ({"range"}, {"power_w"}),
     ({"radius_km"}, {"area"}),
     ({"lon", "lat"}, {"coordinates"}),
 )
@@ -181,6 +184,8 @@ def as_given(study: Study) -> dict[str, Any]:
 def with_changes(study: Study, changes: Mapping[str, Any], place: str = "study") -> Study:
     """Return the study with settings such as `drone.speed_kmh` or `depots.2.drones` replaced."""
     settings = as_given(study)
+    if study.drone.range and any(key.startswith("drone.range.") for key in changes):  # which may be the preset's
+        settings["drone"].setdefault("range", study.drone.range.model_dump(mode="json"))
     for key, value in changes.items():
         *parents, last = key.split(".")
         node = settings

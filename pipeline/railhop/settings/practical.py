@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from railhop.settings.drone import Drone, vertical_energies
 from railhop.settings.presets import preset_figures
+from railhop.settings.spelling import as_switch
 
 STUDY = {
     "model": "network",
@@ -29,7 +30,8 @@ def with_practical_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
     """Fill in what a study as typed leaves out. Faulty values are left for the models to refuse."""
     settings = STUDY | dict(given)
     for key, defaults in (("capacity", CAPACITY), ("pruning", PRUNING)):
-        if isinstance(group := given.get(key, {}), Mapping):
+        group = {} if key == "pruning" and as_switch(given.get(key)) else given.get(key, {})
+        if isinstance(group, Mapping):
             settings[key] = defaults | dict(group)
     drone = given.get("drone") or {}
     drone = drone.model_dump(exclude_unset=True) if isinstance(drone, Drone) else drone

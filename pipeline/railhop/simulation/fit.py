@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from railhop.core.errors import SettingError
 from railhop.core.reading import FileReading
 from railhop.core.table import Floats
-from railhop.feed.repairs import some_of, stop_labels
+from railhop.feed.remarks import some_of, stop_labels
 from railhop.feed.tables import Feed, join_feeds
 from railhop.route.timetable import Timetable
 from railhop.settings.delays import Delays

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from railhop.core.clock import clock_s
 from railhop.core.errors import SettingError
 from railhop.core.reading import FileReading
 from railhop.core.table import Floats
@@ -86,7 +87,7 @@ def read_weather(
 def _is_within(times: pd.Series, opens: str, closes: str) -> pd.Series:
     """Tell which times are in the operating hours. Hours that close before they open span midnight."""
     clock = (times.dt.hour * 60 + times.dt.minute) * 60
-    opens_s, closes_s = (int(time[:2]) * 3600 + int(time[3:5]) * 60 + int(time[6:] or 0) for time in (opens, closes))
+    opens_s, closes_s = clock_s(opens), clock_s(closes)
     is_open, not_closed = clock >= opens_s, clock < closes_s
     return is_open & not_closed if opens_s < closes_s else is_open | not_closed
 

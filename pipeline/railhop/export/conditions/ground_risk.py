@@ -9,7 +9,8 @@ import shapely
 from railhop.core.plane import scale, to_lon_lat
 from railhop.core.table import Floats
 from railhop.customers.density_grid import CELL_M, cells_crossed, raster_per_km2, shapes_per_km2
-from railhop.customers.population import MOST_SHARE_BEYOND, People, inhabited_shapes, people_of, share_beyond, squares
+from railhop.customers.inhabited import MOST_SHARE_BEYOND, inhabited_shapes, share_beyond, squares
+from railhop.customers.population import People, people_of
 from railhop.export.conditions import sora
 from railhop.export.conditions.condition import Condition, Status
 from railhop.export.conditions.paths import ConditionPlace, Placed, PlanPaths

@@ -92,7 +92,7 @@ def _option_layers(name: str, results: Results, names_platforms: bool) -> list[M
     layers = [
         *condition_layers(results),
         options.hub_layer(layer("hubs")),
-        plan.depot_layer(layer("depot")[~layer("depot")["depot"].isin(layer("hubs")["hub"])]),
+        plan.depot_layer(results.depots_without_hubs),
         _platforms(results, names_platforms),
         options.parcel_layer(results),
         plan.leg_layer(layer("schedule"), count),

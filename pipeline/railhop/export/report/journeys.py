@@ -17,6 +17,7 @@ import pandas as pd
 import shapely
 
 from railhop.export import terms
+from railhop.export.fields import has_deadlines
 from railhop.export.reader import Results
 from railhop.export.report.connections import rides_with_stops
 from railhop.export.report.frame import MapFrame, lon_lat_of
@@ -57,8 +58,8 @@ class MapPlaces:
 def shared_numbers(results: Results, places: MapPlaces) -> dict[str, Any]:
     """Return the clock and the places. A parcel is [name, x, y, ready, due], and a station [name, x, y, key]."""
     parcels, stations = places.parcels, places.stations
-    has_deadlines = results.study.promise_minutes is not None or "due" in results.summary["columns"]
-    times = zip(parcels["ready_s"], parcels["due_s"] if has_deadlines else np.full(len(parcels), np.nan), strict=True)
+    are_due = has_deadlines(results.summary, results.study)
+    times = zip(parcels["ready_s"], parcels["due_s"] if are_due else np.full(len(parcels), np.nan), strict=True)
     return {
         "start_ms": 1000 * results.start.timestamp(),
         "timezone": results.summary["timezone"],
@@ -79,8 +80,7 @@ def shared_numbers(results: Results, places: MapPlaces) -> dict[str, Any]:
 
 def bases_of(plan: Results) -> gpd.GeoDataFrame:
     """Return the places from which parcels leave: each depot's and hub's `id`, `name` and `kind`."""
-    hubs, depots = plan.layer("hubs"), plan.layer("depot")
-    depots = depots[~depots["depot"].isin(hubs["hub"])]
+    hubs, depots = plan.layer("hubs"), plan.depots_without_hubs
     depots = depots.assign(id=depots["depot"], name=depots["depot"].map(depot_name), kind="depot")
     hubs = hubs.assign(id=hubs["hub"], name="Hub " + hubs["name"], kind="hub")
     return pd.concat([layer[["id", "name", "kind", "geometry"]] for layer in (depots, hubs)], ignore_index=True)

@@ -35,7 +35,7 @@ def plan_map(results: Results, first: str | None) -> dict[str, Any]:
     plans = {name: results.option_plans[name] for name in OPTIONS if name in results.option_plans} | {OWN: results}
     customers, stations, frame = results.layer("customers"), results.stations, _first_view(results, plans)
     if is_crowded := len(stations) > MOST_MAP_STATIONS:
-        stations = pd.concat([plan.stations.query("boardings > 0 or waits > 0") for plan in plans.values()])
+        stations = pd.concat([used_stations(plan) for plan in plans.values()])
     shown = customers.iloc[evenly(len(customers), MOST_MAP_CUSTOMERS)]
     places = MapPlaces(frame, shown, stations.drop_duplicates("station"), NamedLines.of(results.layer("route")))
     bands = list(time_bands(results).itertuples())

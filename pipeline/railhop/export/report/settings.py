@@ -143,5 +143,6 @@ def _customer_source(customers: Customers) -> str:
         customers.area and file_name(customers.area.path),
         customers.radius_km and f"{customers.radius_km:g} km of a depot",
     ]
-    within = " and ".join(limit for limit in limits if limit) or "reach of the depot's line"
+    otherwise = "a flight of a stop or a depot" if customers.where == "population" else "reach of the depot's line"
+    within = " and ".join(limit for limit in limits if limit) or otherwise
     return f"{customers.random:,} drawn at random within {within}, seed {customers.seed}"

@@ -90,8 +90,7 @@ def plan_reliably(planner: Planner, fit: Fit) -> Schedule:
         return replace(plan_with_studys_fleet(planner, request.with_bounds(), describes=True), reliability=found)
     as_many = len(chosen.schedule.trips) == len(plain.trips) and chosen.schedule.settings.fleet == plain.settings.fleet
     bounds = (plain.lower_bound_s, plain.objective_bound) if as_many and table_is_whole(trips) else (None, None)
-    request = replace(plans.request, slack=chosen.slack).with_fleet(chosen.schedule.settings.fleet)
-    own = planner.with_cost_of_room(request, chosen.schedule)
+    own = planner.with_cost_of_room(plans.requests[chosen.slack], chosen.schedule)
     return replace(own, optimal=False, lower_bound_s=bounds[0], objective_bound=bounds[1], reliability=found)
 
 

@@ -23,6 +23,7 @@ class SafePlans:
 
     def __init__(self, planner: Planner, request: Request) -> None:
         self.planner, self.request = planner, request
+        self.requests: dict[Slack, Request] = {}  # behind the plans that were returned
         self._trips = planner.sources.trips(request)
 
     def plan(self, slack: Slack, by: Callable[[Request], Schedule] | None = None) -> Schedule:
@@ -36,6 +37,7 @@ class SafePlans:
                 wanted[schedule.trips["customer"].to_numpy()[trip]] = False
                 self.request = self.request.only(wanted)
             self._leave_out(run)
+        self.requests[slack] = replace(self.request, slack=slack, fleet=schedule.settings.fleet)
         return self.planner.check(schedule, f"the plan with a margin of {slack.onward_margin_s:g} s")
 
     def _leave_out(self, run: np.ndarray) -> None:

@@ -8,6 +8,7 @@ from railhop.core.kernels import inner_kernel, kernel
 from railhop.core.table import Ints
 from railhop.scheduler.budget import Budget
 from railhop.scheduler.problem import Problem, Records
+from railhop.scheduler.search.effort import Style, style_for
 from railhop.scheduler.search.neighbourhoods import MOST_RUINED, propose
 from railhop.scheduler.search.random_state import RandomState, uniform
 from railhop.scheduler.search.solution import (
@@ -30,7 +31,6 @@ LATENESS_WEIGHT = 5.0
 RAMP_SORTIES = 0.7  # lateness starts to count this long before the makespan
 SCREEN_SORTIES = 0.05  # a move that has put its drones further behind than this is not timed to the end
 WEIGHT_SPREAD = 3.0  # a visit's new cost weight is mostly within this many powers of e of the run's
-TIME_WEIGHT_UNDER_WAIT = 0.1
 TIE_COST = 1e-6
 
 
@@ -111,7 +111,7 @@ def _anneal(
     best = np.array([(len(customers) + 1, np.inf, np.inf)], SCORE)
     sortie_s = unit_sorties * max(float(solution.jobs["least_work_s"][: max(len(sorties), 1)].mean()), 1e-3)
     ruined = np.zeros(MOST_RUINED + MOST_EDITS, np.int64)
-    iterations = budget.iterations or 0
+    iterations, style = budget.iterations or 0, style_for(problem, len(customers), by_cost=weight[0] > 0)
     batch = min(BATCH, iterations // 8 + 1)
     done, first_spent = 0, budget.spent()
     while done < iterations and (spent := budget.spent()) < 1:
@@ -128,6 +128,7 @@ def _anneal(
             temperature_s,
             sortie_s,
             cost_weight,
+            style,
             best,
             best_visits,
             best_rotations,
@@ -200,22 +201,21 @@ def _try_moves(
     temperature_s: float,
     sortie_s: float,
     cost_weight: float,
+    style: Style,
     best: Records,
     best_visits: Records,
     best_rotations: Records,
 ) -> None:
     """Try so many random moves. Keep each that makes the plan no worse than the temperature allows."""
-    by_cost = cost_weight > 0
-    # Under `energy`, time saved is what lets a later move take a slower and cheaper sortie.
-    time_weight = 1.0 if problem.cost_is_energy else TIME_WEIGHT_UNDER_WAIT + problem.unseen_visits
+    by_cost, time_weight = cost_weight > 0, style.time_weight
     _keep_if_best(solution, by_cost, best, best_visits, best_rotations)
     for _ in range(moves):
         new_cost_weight = _draw_cost_weight(rng, cost_weight) if by_cost else 0.0
-        edit_count = propose(problem, solution, rng, ruined, new_cost_weight)
+        edit_count = propose(problem, solution, rng, ruined, new_cost_weight, style)
         allowance_s = -temperature_s * np.log(1.0 - uniform(rng))
         gained, change_s, unfinished = 0, 0.0, False
         # First time only the start of each tail. Most moves are by then too far behind to be worth finishing.
-        for tail_visits in (1 if by_cost and not problem.cost_is_energy else 2, len(solution.jobs)):
+        for tail_visits in (style.screened_visits, len(solution.jobs)):
             gained, behind_s, change_s, unfinished = 0, 0.0, 0.0, False
             for number in range(edit_count):
                 time_draft(problem, solution, number, tail_visits, new_cost_weight)

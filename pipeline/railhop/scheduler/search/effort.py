@@ -1,6 +1,7 @@
-"""How many moves the search makes, and how it shares them among annealing runs."""
+"""How many moves the search makes, of which kinds, and how it shares them among annealing runs."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,29 @@ Heat = tuple[float, float]  # the first and last temperature, as shares of a typ
 LOW_HEAT, MEDIUM_HEAT, HIGH_HEAT = (0.008, 0.001), (0.05, 0.003), (0.5, 0.003)
 MOVES_PER_PAIR = 100  # of sorties: what one annealing run needs
 MOST_RUNS = 20
+MANY = 20  # parcels. With fewer, the moves are enough to try every partner
+
+
+class Style(NamedTuple):
+    """How a run picks and judges its moves. The first four are shares of the moves that the ones before them leave."""
+
+    ruin: float = 0.05
+    weights: float = 0.15
+    other_drone: float = 0.8
+    in_step: float = 0.6  # of moves between two drones: at one time of day
+    draws: int = 1  # among which a move picks the partner that suits it best
+    screened_visits: int = 2  # of each tail, after which a move that is far behind is dropped
+    time_weight: float = 0.01  # of the drones' time, against the cost
+
+
+def style_for(problem: Problem, parcels: int, *, by_cost: bool) -> Style:
+    """Return a run's style. Among many, a parcel that moves to another time of day nearly always waits longer."""
+    if not by_cost:
+        return Style(weights=0.05)
+    if problem.cost_is_energy:  # time saved is what lets a later move take a slower and cheaper sortie
+        return Style(time_weight=1.0)
+    style = Style(0.1, 0.08, 0.95, 0.8, draws=5, screened_visits=1, time_weight=0.1) if parcels >= MANY else Style()
+    return style._replace(time_weight=style.time_weight + problem.unseen_visits)
 
 
 def default_iterations(problem: Problem, served: int, drone_count: int) -> int:

@@ -3,14 +3,13 @@
 Each writes edits into the solution and returns how many, or 0 if it found nothing to try.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from railhop.core.kernels import inner_kernel
 from railhop.core.table import Ints
 from railhop.scheduler.lookup import next_sortie
 from railhop.scheduler.problem import Problem
+from railhop.scheduler.search.effort import Style
 from railhop.scheduler.search.random_state import RandomState, below, uniform
 from railhop.scheduler.search.solution import (
     MOST_EDITS,
@@ -26,26 +25,11 @@ MOST_RUINED = 12
 NEARLY_READY_S = 600.0
 
 
-class Shares(NamedTuple):
-    """How often each move is tried, as a share of those that the ones before it leave."""
-
-    ruin: float
-    weights: float
-    other_drone: float
-    in_step: float  # of moves between two drones: at one time of day
-    draws: int  # among which a move picks the partner that suits it best
-
-
-# Under `wait`, a parcel that moves to another time of day nearly always loses, so partners are picked with care.
-FOR_FINISH, FOR_ENERGY = Shares(0.05, 0.05, 0.8, 0.6, 1), Shares(0.05, 0.15, 0.8, 0.6, 1)
-FOR_WAIT = Shares(0.1, 0.08, 0.95, 0.8, 5)
-
-
 @inner_kernel
-def propose(problem: Problem, solution: Solution, rng: RandomState, ruined: Ints, cost_weight: float) -> int:
+def propose(
+    problem: Problem, solution: Solution, rng: RandomState, ruined: Ints, cost_weight: float, style: Style
+) -> int:
     """Pick a visit, and a move to try on it."""
-    by_wait = cost_weight > 0 and not problem.cost_is_energy
-    shares = FOR_WAIT if by_wait else FOR_ENERGY if cost_weight else FOR_FINISH
     drone = below(rng, len(solution.rotations))
     if not cost_weight and uniform(rng) < 0.1:
         drone = _latest_drone(solution, drone)
@@ -53,7 +37,7 @@ def propose(problem: Problem, solution: Solution, rng: RandomState, ruined: Ints
     slot = rotation.start + below(rng, rotation.end - rotation.start + 1)
     if not cost_weight and uniform(rng) < 0.3:  # the makespan is decided at the ends
         slot = max(rotation.start, rotation.end - below(rng, 4))
-    if uniform(rng) < shares.ruin:
+    if uniform(rng) < style.ruin:
         return _ruin_and_recreate(problem, solution, rng, drone, slot, ruined, cost_weight)
     if solution.unserved[-1] and uniform(rng) < 0.2:
         spare = _cheap_unserved_slot(solution, rng)
@@ -63,28 +47,28 @@ def propose(problem: Problem, solution: Solution, rng: RandomState, ruined: Ints
             until_s = cell.due_s if cell.due_s < np.inf else solution.visits[rotation.end - 1].full_s
             slot = _slot_at(solution, drone, cell.waits_from_s + uniform(rng) * (until_s - cell.waits_from_s))
         return _insert_unserved(problem, solution, rng, drone, slot, spare, below(rng, 2))
-    if slot < rotation.end and uniform(rng) < shares.weights:
+    if slot < rotation.end and uniform(rng) < style.weights:
         return _change_weights(problem, solution, rng, drone, slot)
 
     count = other_count = 1
     if slot < rotation.end and uniform(rng) < 0.45:
-        other = _similar_slot(problem, solution, rng, slot, 2 * shares.draws - 1)
+        other = _similar_slot(problem, solution, rng, slot, 2 * style.draws - 1)
         other_drone = np.int64(solution.visits[other].drone)
         if other_drone < 0:
             return _insert_unserved(problem, solution, rng, drone, slot, other, 1)
     else:
-        other_drone = below(rng, len(solution.rotations)) if uniform(rng) < shares.other_drone else drone
+        other_drone = below(rng, len(solution.rotations)) if uniform(rng) < style.other_drone else drone
         other_rotation = solution.rotations[other_drone]
         other = other_rotation.start + below(rng, other_rotation.end - other_rotation.start + 1)
         count, other_count = _short_length(rng), _short_length(rng)
         if other_drone == drone:
             if uniform(rng) < 0.7:
                 other = min(slot + count + below(rng, 4), rotation.end)
-        elif uniform(rng) < shares.in_step:
-            other_drone, other = _slot_in_step(solution, rng, drone, slot, other_drone, shares.draws)
+        elif uniform(rng) < style.in_step:
+            other_drone, other = _slot_in_step(solution, rng, drone, slot, other_drone, style.draws)
             if uniform(rng) < 0.25:
                 count = other_count = len(solution.jobs)
-        elif by_wait and slot < rotation.end and uniform(rng) < 0.9:  # to a time at which the parcel is waiting
+        elif style.draws > 1 and slot < rotation.end and uniform(rng) < 0.9:  # to a time at which the parcel is waiting
             from_s = _waits_from_s(problem, solution, slot)
             other = _slot_at(solution, other_drone, from_s + uniform(rng) * (solution.visits[slot].full_s - from_s))
     return _exchange(problem, solution, rng, drone, slot, count, other_drone, other, other_count)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from railhop.core.errors import SettingError, suggest
-from railhop.feed.repairs import some_of
+from railhop.feed.remarks import some_of
 from railhop.feed.route_types import RAIL_TYPES
 from railhop.feed.tables import Feed
 from railhop.route.timetable import Timetable

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from railhop.core.errors import SettingError
-from railhop.feed.repairs import some_of
+from railhop.feed.remarks import some_of
 from railhop.feed.tables import Feed
 from railhop.files.columns import plain
 from railhop.files.limits import check_file

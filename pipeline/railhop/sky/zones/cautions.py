@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from railhop.core.errors import SettingError, suggest
-from railhop.files.columns import NO_COLUMN, Stated
+from railhop.files.columns import NO_COLUMN, Stated, as_yaml
 from railhop.files.sheet import shorten
 from railhop.settings.sky import NoFly
 from railhop.sky.zones import fields
@@ -52,7 +52,7 @@ def refuse_unclear(volumes: list[Volume], layer: NoFly, height_m: float) -> None
 
     for volume in avoided:
         if (radius := volume.radius).doubt:
-            way_out = RADIUS_WAYS_OUT[radius.doubt].format(field=_as_yaml(radius.field))
+            way_out = RADIUS_WAYS_OUT[radius.doubt].format(field=as_yaml(radius.field))
             raise refusal(volume, f"has {radius.field} '{shorten(radius.text)}', so its size is unclear. {way_out}")
     with_area = {volume.zone for volume in volumes if shapely.get_dimensions(volume.shape) == 2}
     for volume in avoided:
@@ -97,11 +97,7 @@ def cautions_for(layer: NoFly, parts: list[Part], volumes: list[Volume], frame: 
 
 
 def _way_out(volume: Volume) -> str:
-    return WAYS_OUT[volume.floor.doubt].format(field=_as_yaml(volume.floor.field))
-
-
-def _as_yaml(name: str) -> str:
-    return name if name.replace(".", "").isidentifier() else '"{}"'.format(name.replace('"', ""))
+    return WAYS_OUT[volume.floor.doubt].format(field=as_yaml(volume.floor.field))
 
 
 def _swapped(parts: list[Part], frame: Frame) -> list[str]:

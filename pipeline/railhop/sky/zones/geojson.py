@@ -13,11 +13,11 @@ import shapely
 
 from railhop.core.errors import SettingError
 from railhop.core.table import Floats
-from railhop.files.layers import LON_LAT, parse_crs, refuse_off_earth
+from railhop.files.layers import LON_LAT, LONGEST_EDGE, parse_crs, refuse_off_earth
 
 KEY = "no_fly"
 OF_VOLUME = "geometry."  # begins the names of a volume's own fields, so that none replaces a field of its zone
-PROJECTED_STEP_M = 500  # a longer edge would bend when it is taken to longitude and latitude
+
 LISTS = ("features", "UASZoneList", "uasZones", "items")
 SHAPE_MEMBERS = {"type", "coordinates", "center", "geometries", "horizontalProjection", "bbox"}
 FEATURE_MEMBERS = {"type", "geometry", "properties", "bbox"}
@@ -147,5 +147,5 @@ def _in_lon_lat(volumes: gpd.GeoDataFrame, declared: str | None, stated: str | N
     if crs.equals(LON_LAT, ignore_axis_order=True):
         return volumes.set_crs(LON_LAT)
     if crs.is_projected:
-        volumes = volumes.set_geometry(volumes.segmentize(PROJECTED_STEP_M).to_numpy())
+        volumes = volumes.set_geometry(volumes.segmentize(LONGEST_EDGE).to_numpy())
     return volumes.set_crs(crs).to_crs(LON_LAT)

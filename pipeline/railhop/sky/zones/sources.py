@@ -19,19 +19,20 @@ import pandas as pd
 from railhop.core.errors import SettingError
 from railhop.core.reading import TakenColumn
 from railhop.core.text import NotText, decode
-from railhop.files.columns import Stated, stated_columns
+from railhop.files.columns import HEADER_SEARCH_ROWS, Stated, stated_columns
 from railhop.files.completeness import HEAD_BYTES, refuse_partial_json
 from railhop.files.coordinates import coordinates_header
-from railhop.files.layers import LON_LAT, ZIPPED_SUFFIXES, layer_names, read_layer
+from railhop.files.layers import LON_LAT, LONGEST_EDGE, ZIPPED_SUFFIXES, layer_names, read_layer
 from railhop.files.limits import check_file
 from railhop.files.places import open_places
 from railhop.files.points import to_lon_lat
-from railhop.files.tables import NOT_TEXT_SUFFIXES, is_table
+from railhop.files.tables import NOT_TEXT_SUFFIXES, check_encoding, is_table
 from railhop.settings.sky import NoFly
 from railhop.sky.zones.geojson import KEY, holds_zones, read_json_zones
 from railhop.sky.zones.kml import read_kml
 from railhop.sky.zones.record import ZoneRecord, flattened, plain_name
 
+PLAIN_HEADER = 3  # the fit of a row that names both coordinates
 MAX_ZONE_BYTES = 200_000_000  # also once unpacked
 JSON_LINES_SUFFIXES = {".geojsonl", ".geojsons", ".ndjson", ".jsonl"}
 FORMATS = "ED-269 or ED-318 JSON, a FAA facility map, KML, a table of circles, or a GIS layer such as a GeoPackage"
@@ -93,6 +94,7 @@ def open_zones(layer: NoFly, near: tuple[float, float]) -> ZoneFile:
         centre = gpd.points_from_xy([layer.lon], [layer.lat])
         return ZoneFile([Part((layer.source,), gpd.GeoDataFrame(circle, [1], geometry=centre, crs=LON_LAT))])
     path = Path(layer.path).expanduser()
+    check_encoding(layer.encoding, KEY)
     with tempfile.TemporaryDirectory() as folder:
         opener = _Opener(layer, near, Path(folder))
         try:
@@ -142,10 +144,12 @@ class _Opener:
             yield from self._folders(path, is_member)
         elif head.startswith(("{", "[")) and (not is_member or re.search("json|ed269|ed318", suffix)):
             yield from self._json(path, is_member)
-        elif is_table(path) and not path.is_dir() and (not is_member or _may_hold_places(path, head)):
+        elif is_table(path) and not path.is_dir() and (not is_member or _may_hold_places(path, head, self.layer)):
             yield _Unread((path.stem,), lambda: self._table(path, None if is_member else self.layer.layer), "file")
         elif not is_member or suffix in {*ZIPPED_SUFFIXES, ".gdb", ".gpx"}:
             yield from self._layers(path)
+        elif suffix == ".csv":
+            self.file.warnings.append(f"{path} names no coordinates, and is not read.")
 
     def _members(self, path: Path, is_member: bool) -> Iterator[_Unread]:
         if is_member and path.suffix.lower() == ".zip":
@@ -209,7 +213,8 @@ class _Opener:
         )
         shapes = gpd.points_from_xy(*to_lon_lat(sheet, points, self.near), crs=LON_LAT)
         if points.shapes is not None:
-            shapes = gpd.GeoSeries(points.shapes, crs=points.crs or LON_LAT).to_crs(LON_LAT).array
+            given = gpd.GeoSeries(points.shapes, crs=points.crs or LON_LAT)
+            shapes = (given.segmentize(LONGEST_EDGE) if given.crs.is_projected else given).to_crs(LON_LAT).array
         self.file.taken += [TakenColumn(meaning, sheet.names[column]) for meaning, column in points.columns.items()]
         self.file.warnings += sheet.warnings
         fields = {name: sheet.cells[column] for column, name in enumerate(sheet.names) if name != "geometry"}
@@ -224,10 +229,11 @@ def _head(path: Path) -> str:
         return file.read(HEAD_BYTES).replace(b"\0", b"").decode("ascii", "ignore").lstrip()
 
 
-def _may_hold_places(path: Path, head: str) -> bool:
-    """Tell a zipped table of zones from a note or a list of fields."""
-    cells = re.split(r'\s*["]?[,;\t|]["]?\s*', head.partition("\n")[0].strip('"\r'))
-    return path.suffix.lower() in NOT_TEXT_SUFFIXES or bool(coordinates_header({}).fit((1, cells)))
+def _may_hold_places(path: Path, head: str, layer: NoFly) -> bool:
+    """Tell a zipped table of zones from a note or a list of fields. Its header may stand below a title."""
+    header, lines = coordinates_header(stated_columns(layer.columns)), head.split("\n")[:HEADER_SEARCH_ROWS]
+    fits = [header.fit((1, re.split(r'\s*["]?[,;\t|]["]?\s*', line.strip('"\r')))) for line in lines]
+    return path.suffix.lower() in NOT_TEXT_SUFFIXES or fits[0] > 0 or max(fits) >= PLAIN_HEADER
 
 
 def _parse_json(path: Path, encoding: str | None) -> Any:
