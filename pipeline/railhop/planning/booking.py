@@ -18,7 +18,7 @@ from railhop.planning.sources import Sources
 from railhop.scheduler.budget import Budget
 from railhop.scheduler.indexing import make_problem
 from railhop.scheduler.problem import SORTIE, make_fleet
-from railhop.scheduler.room.fitting import Unbooked, fit_into_room, fit_with_seats
+from railhop.scheduler.room.fitting import Unbooked, fit_by_rolling, fit_into_room
 from railhop.scheduler.room.roster import RoomProblem, Roster
 from railhop.scheduler.stopwatch import stopwatch
 from railhop.trips.resources import Resources
@@ -72,9 +72,9 @@ class RoomBooker:
         with progress_bar("booking room") as progress, stopwatch() as elapsed_s:
             budget = Budget(work, effort.time_limit_s, elapsed_s, progress)
             asked = self._problem(table, request.fleet), plan, budget, study.search.seed
-            if table.seats:
-                return fit_with_seats(*asked)
-            return fit_into_room(*asked, online=study.orders == "online", rebuilds=effort.rebuilds)
+            return (
+                fit_by_rolling(*asked) if effort.only_rolls else fit_into_room(*asked, online=study.orders == "online")
+            )
 
     def frames(self, roster: Roster) -> tuple[pd.DataFrame, dict[int, list[Half]], pd.DataFrame]:
         """Return a roster as a schedule's trips, their halves, and its charges."""

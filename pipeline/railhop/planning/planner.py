@@ -73,7 +73,9 @@ class Planner:
     def sketch(self, request: Request) -> Sketch:
         """Return the scheduler's answer alone, which books no room. A plan for the same request starts from it."""
         counts_seats = self.sources.counts_seats(request)
-        request = request.with_effort(improves_booking=False, rebuilds=False, explains=False, counts_seats=counts_seats)
+        request = request.with_effort(
+            improves_booking=False, only_rolls=False, explains=False, counts_seats=counts_seats
+        )
         return self._once(Sketch, request, lambda asked: sketch_of(self.sources, asked))
 
     def with_cost_of_room(self, request: Request, plan: Schedule) -> Schedule:
@@ -145,7 +147,7 @@ class Planner:
         study, trips = self.study, self.sources.trips(request)
         if study.capacity.is_limited and request.effort.proves_bounds:
             return self._with_bounds_and_cost_of_room(request)
-        if self.sources.counts_seats(request) and request.effort.rebuilds:
+        if self.sources.counts_seats(request) and not request.effort.only_rolls:
             schedule = seated_or_rebuilt(self.sources, request, self.plan, self.sketch)
         else:
             schedule, halves = self._laid_out(request, sketch := self.sketch(request))

@@ -25,8 +25,10 @@ class Effort:
     proves_bounds: bool = False
     explains: bool = True  # find each unserved parcel's reason, which may take more scans of the timetable
     only_anneals: bool = False  # the search leaves out its prices and its beam search
-    rebuilds: bool = True  # improving the booking goes on to build days anew with the router
-    counts_seats: bool = False  # the search keeps within the table's seats. With `rebuilds`, it also tries without
+    only_rolls: bool = False  # the plan is booked a few sorties at a time, and no day is built anew
+    counts_seats: bool = (
+        False  # the search keeps within the table's seats. Unless it `only_rolls`, it may try without too
+    )
 
     @classmethod
     def full(cls, study: Study, *, proves_bounds: bool = False) -> Self:

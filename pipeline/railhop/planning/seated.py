@@ -15,6 +15,7 @@ from railhop.planning.sources import Sources
 from railhop.scheduler.threads import at_once
 
 NEARLY_ALL = 0.93  # of the parcels: the search makes up for a first plan that serves so many
+SCARCE = 0.03  # seats are so if ignoring them would serve this share more
 TRUE_COUNT = 0.08  # if booking changes the search's wait by less than this share, its count was good
 
 
@@ -23,7 +24,7 @@ def seated_or_rebuilt(
 ) -> Schedule:
     """Return the better of the two plans. The one without the count is rebuilt only if it stands a chance."""
     waits_from_s, wanted = sources.trips(request).parcels.waits_from_s, sources.wanted(request)
-    counting = request.with_effort(rebuilds=False, explains=False)
+    counting = request.with_effort(only_rolls=True, explains=False)
     ignoring = counting.with_effort(counts_seats=False)
 
     def rank(schedule: Schedule) -> tuple[int, float]:
@@ -37,8 +38,9 @@ def seated_or_rebuilt(
         at_once(lambda: plan(counting), quietly)
     seated, sketched = plan(counting), sketch(counting)
     if len(seated.trips) < wanted:
-        is_doubtful = len(plan(ignoring).trips) >= len(seated.trips)
+        are_scarce = len(sketch(ignoring).trips) > (1 + SCARCE) * len(seated.trips)
+        is_doubtful = are_scarce or rank(plan(ignoring)) < rank(seated)
     else:
         sketched_s = (sketched.delivery_s - waits_from_s[sketched.trips["customer"]]).sum()
         is_doubtful = abs(rank(seated)[1] * wanted - sketched_s) > TRUE_COUNT * sketched_s
-    return min(seated, plan(ignoring.with_effort(rebuilds=True)), key=rank) if is_doubtful else seated
+    return min(seated, plan(ignoring.with_effort(only_rolls=False)), key=rank) if is_doubtful else seated

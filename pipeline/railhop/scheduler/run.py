@@ -20,6 +20,7 @@ from railhop.scheduler.search.cost import bring_forward, search_cost
 from railhop.scheduler.search.finish import search_finish
 from railhop.scheduler.search.greedy_starts import cost_start
 from railhop.scheduler.seats import counts_seats
+from railhop.scheduler.threads import at_once
 
 BEAM_WIDTH = 1500
 
@@ -78,10 +79,14 @@ def bounds_alone(problem: Problem, fleet: Records, customers: Ints, served: int,
 
     quick = first(greedy(problem, fleet, customers))
     high_s = makespan_s(quick) if len(quick) == served else latest_finish_s(problem)
-    finish_s = lower_bound(problem, fleet, customers, served, high_s).time_s
-    if objective == "finish":
-        return finish_s, 0.0
-    return finish_s, cost_bound(problem, fleet, customers, served, first(cost_start(problem, fleet, customers)[0]))
+
+    def finish_s() -> float:
+        return lower_bound(problem, fleet, customers, served, high_s).time_s
+
+    def least_cost() -> float:
+        return cost_bound(problem, fleet, customers, served, first(cost_start(problem, fleet, customers)[0]))
+
+    return (finish_s(), 0.0) if objective == "finish" else at_once(finish_s, least_cost)
 
 
 def _earliest_finish(

@@ -12,7 +12,7 @@ from railhop.trips.reach import batches_of
 from railhop.trips.round_trips import RoundTrips
 
 LEVELS = 100  # of the battery. A half's energy is rounded down to one, which only favours it.
-MERGING = Merging(time_step_s=60, energy_levels=100)
+MERGING = Merging(time_step_s=60, energy_levels=72)
 MOST_MERGED_HOURS = 15_000  # summed over the pairs of a depot and a parcel: 1,250 parcels over 12 hours
 
 

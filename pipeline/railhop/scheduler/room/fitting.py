@@ -10,12 +10,13 @@ from railhop.scheduler.room.booking import book_in_order, fill_gaps, objective_w
 from railhop.scheduler.room.improving import rebuilt
 from railhop.scheduler.room.rolling import book_rolling
 from railhop.scheduler.room.roster import RoomProblem, Roster
+from railhop.scheduler.seats import counts_seats
 
 MANY_SORTIES, SMALL_LOSS = (
     100,
     0.008,
 )  # a plan so large, which room costs so small a share of its wait, is left as it is
-MOST_ROLLS = 3
+MOST_TRIES = 3  # first come, first served, and then rolling with other seeds
 
 
 class Unbooked(NamedTuple):
@@ -25,9 +26,7 @@ class Unbooked(NamedTuple):
     rows: Records
 
 
-def fit_into_room(
-    service: RoomProblem, plan: Unbooked, budget: Budget, seed: int, *, online: bool, rebuilds: bool
-) -> Roster:
+def fit_into_room(service: RoomProblem, plan: Unbooked, budget: Budget, seed: int, *, online: bool = False) -> Roster:
     """Book a plan that ignores room. The roster is never worse than that of first come, first served.
 
     The budget is for improving it, and its iterations count the router's work. Each pass reports its own progress.
@@ -43,23 +42,29 @@ def fit_into_room(
         return best
     if service.objective == "wait" and can_afford_whole:
         best = min(best, _rolled(service, plan, budget, seed), key=Roster.rank)
-    if rebuilds:
-        rank = best.rank()
-        best = rebuilt(best, [sortie for _, sortie in plan.routed], budget, seed, whole_days=can_afford_whole)
-        if best.rank() < rank:  # each parcel that finds no room costs a scan of the whole day
-            fill_gaps(best, weights, budget.report)
+    rank = best.rank()
+    best = rebuilt(best, [sortie for _, sortie in plan.routed], budget, seed, whole_days=can_afford_whole)
+    if best.rank() < rank:  # each parcel that finds no room costs a scan of the whole day
+        fill_gaps(best, weights, budget.report)
     return best
 
 
-def fit_with_seats(service: RoomProblem, plan: Unbooked, budget: Budget, seed: int) -> Roster:
-    """Book a plan that has counted its seats. Rolling gains even if it fits, since the router knows more sorties."""
+def fit_by_rolling(service: RoomProblem, plan: Unbooked, budget: Budget, seed: int) -> Roster:
+    """Book a plan by rolling, which gains even if it fits, since the router knows more sorties than the table.
+
+    A plan that has counted its seats should lose little, and gets further tries if it does not.
+    """
     best = _rolled(service, plan, budget, seed)
-    if not _keeps_up(best, plan):
-        first_come = fit_into_room(service, plan, replace(budget, iterations=0), seed, online=False, rebuilds=False)
-        best = min(best, first_come, key=Roster.rank)
-    for attempt in range(1, MOST_ROLLS):
-        if not _keeps_up(best, plan) and budget.spent() < 1:
-            best = min(best, _rolled(service, plan, budget, seed + attempt), key=Roster.rank)
+    for attempt in range(MOST_TRIES if counts_seats(service.problem) else 0):
+        if _keeps_up(best, plan) or (attempt and budget.spent() >= 1):
+            break
+        first_come = replace(budget, iterations=0)
+        other = (
+            _rolled(service, plan, budget, seed + attempt)
+            if attempt
+            else fit_into_room(service, plan, first_come, seed)
+        )
+        best = min(best, other, key=Roster.rank)
     return best
 
 
