@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
+import scipy  # which loads a submodule only when it is used
 import shapely
-from scipy.spatial import KDTree
 
 from railhop.core.plane import to_lon_lat
 from railhop.core.table import Floats
@@ -80,7 +80,7 @@ def spacing_m(xy: Floats) -> float:
     """Return the usual distance from a point to the next."""
     if len(xy := np.unique(xy, axis=0)) < 2:
         return LONE_POINT_M
-    next_m = KDTree(xy).query(xy, k=2)[0][:, 1]
+    next_m = scipy.spatial.KDTree(xy).query(xy, k=2)[0][:, 1]
     usual_m = float(np.median(next_m))
     is_grid = len(xy) >= 9 and np.isclose(next_m, usual_m, rtol=0.02).mean() > 0.8
     return usual_m if is_grid else min(usual_m, WIDEST_IRREGULAR_M)

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # which loads a submodule only when it is used
 import shapely
-from scipy.spatial import KDTree
 
 from railhop.core.table import Floats
 from railhop.route.cover_tags import ALL, STREET_MODES, Role
@@ -73,7 +73,7 @@ def follow_tunnels(
         near = np.unique(shapely.STRtree(track).query(stretches, "dwithin", FARTHEST_STRAY_M + buffer_m)[1])
         if not len(keys := _pieces(track[near]).keys):
             return np.full(len(is_of_own), np.inf), np.ones(len(is_of_own))
-        distance_m, nearest = KDTree(keys).query(pieces.keys)
+        distance_m, nearest = scipy.spatial.KDTree(keys).query(pieces.keys)
         return distance_m, np.linalg.norm(keys[nearest, 2:] - pieces.keys[:, 2:], axis=1) / CROSSING_M
 
     def nearest_m(own_m: Floats, other_m: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+import scipy  # which loads a submodule only when it is used
 
 from railhop.core.errors import SettingError
 from railhop.core.reading import FileReading
@@ -186,7 +186,7 @@ def fit_shape(delay_s: Floats) -> Shape:
     """Return the shape whose quantiles lie nearest the observed ones, given their mean and standard deviation."""
     from scipy.optimize import least_squares  # slow to import, and only observations need it
 
-    seen = (np.quantile(delay_s, ndtr(_SCORES)) - delay_s.mean()) / delay_s.std()
+    seen = (np.quantile(delay_s, scipy.special.ndtr(_SCORES)) - delay_s.mean()) / delay_s.std()
     weight = np.exp(-(_SCORES**2) / 4)  # the root of the density: the outermost quantiles are the least sure
     found = least_squares(
         lambda values: weight * (Shape(*values).standard(_SCORES) - seen),

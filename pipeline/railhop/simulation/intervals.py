@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy  # which loads a submodule only when it is used
 
 from railhop.core.table import Ints
 
@@ -36,7 +36,7 @@ def share_of(counts: Ints, trials_a_day: int) -> Estimate:
         return Estimate(share, 0.0, 1.0)
     if spread := float(shares.var(ddof=1)):
         trials = min(trials, days * share * (1 - share) / spread)
-    z = float(stdtrit(days - 1, TWO_SIDED))
+    z = float(scipy.special.stdtrit(days - 1, TWO_SIDED))
     centre = (share + z**2 / (2 * trials)) / (1 + z**2 / trials)
     half = z * np.sqrt(share * (1 - share) / trials + (z / (2 * trials)) ** 2) / (1 + z**2 / trials)
     return Estimate(share, float(np.clip(centre - half, 0.0, share)), float(np.clip(centre + half, share, 1.0)))

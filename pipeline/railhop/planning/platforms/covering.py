@@ -7,8 +7,8 @@ largest set that fails it, so the cuts need no list of the sets that do serve it
 import math
 
 import numpy as np
+import scipy  # which loads a submodule only when it is used
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from railhop.core.table import Bools, Floats, Ints
 from railhop.planning.platforms.reach import StationReach
@@ -43,11 +43,11 @@ class Covering:
         for row, (parcel, stations) in enumerate(self._cuts, 1):
             rows.rows[row], rows.data[row] = [*stations.tolist(), self.size + parcel], [-1.0] * len(stations) + [1.0]
         is_station = np.arange(self.size + parcels) < self.size
-        found = milp(
+        found = scipy.optimize.milp(
             is_station - 1.0,
             integrality=is_station,
-            bounds=Bounds(0, 1),
-            constraints=LinearConstraint(rows.tocsr(), ub=[count] + [0] * len(self._cuts)),
+            bounds=scipy.optimize.Bounds(0, 1),
+            constraints=scipy.optimize.LinearConstraint(rows.tocsr(), ub=[count] + [0] * len(self._cuts)),
             options={"node_limit": MOST_NODES, "mip_rel_gap": 0.99 / parcels},
         )
         if found.x is None:

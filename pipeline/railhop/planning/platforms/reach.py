@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy  # which loads a submodule only when it is used
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import KDTree
 
 from railhop.core.arrays import group_starts
 from railhop.core.kernels import allocating_kernel
@@ -80,7 +80,7 @@ class StationReach:
         stops, links = np.unique(stop_sites(track, links_of(track, rides), boarding=True)["stop"], return_counts=True)
         if len(stops) <= MOST_STOPS:
             return stops, True
-        tree, worth = KDTree(track.stop_xy[stops]), links / (links.max() + 1)
+        tree, worth = scipy.spatial.KDTree(track.stop_xy[stops]), links / (links.max() + 1)
         np.add.at(worth, tree.query(self.trips.customer_xy[self.customers], 2)[1].ravel(), 0.25)
         worth[tree.query(self.trips.scene.closed.depot_xy[depots], DEPOTS_NEAREST_STOPS)[1].ravel()] = np.inf
         station = track.stops["station"].to_numpy()
