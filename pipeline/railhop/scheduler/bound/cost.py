@@ -46,16 +46,19 @@ def cost_bound(problem: Problem, fleet: Records, customers: Ints, served: int, s
         if problem.cost_is_energy
         else _first_wait_prices(problem, dual, sorties)
     )
-    bound, stage = max(bound, dual.bound(prices)), 0
+    bound, stage = max(bound, proven := dual.bound(prices)), 0
     if cost <= bound + PROOF_COST * served:
         return bound
-    smoothings = _smoothings(cost / served, (cost - bound) / served)
+    smoothings, pool = _smoothings(cost / served, (cost - bound) / served), dual.arcs
     for _ in range(len(smoothings) + MOST_REPEATS):
         if stage == len(smoothings) or cost <= bound + PROOF_COST * served:
             break
         smoothing = smoothings[stage]
-        before, prices = prices, dual.improved(prices, smoothing)
-        bound = max(bound, dual.bound(prices))
+        before, (prices, pool) = prices, dual.improved(prices, smoothing, pool)
+        proven_before, proven = proven, dual.bound(prices)
+        if proven < proven_before:  # the prices may have moved to arcs that were dropped
+            pool = dual.arcs
+        bound = max(bound, proven)
         # Less smoothing means shorter steps, so a stage is repeated while the prices have far to go.
         stage += bool(np.abs(prices - before).mean() < 0.5 * TRUST * smoothing)
     return bound

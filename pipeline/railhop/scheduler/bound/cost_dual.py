@@ -17,6 +17,7 @@ Arcs = dict[int, Records]  # by depot
 EVALUATIONS = 12  # in each stage
 TRUST = 8.0  # a stage moves no price by more than this many smoothings
 WIDENING = 1.8  # a stage keeps the arcs that drones take at this multiple of its smoothing
+LEAST_FLOW_OF_POOL = 1e-20  # an arc with less is not looked at again
 LEAST_FLOW = 1e-4  # of a customer's visits: less does not count as taking an arc
 
 
@@ -45,9 +46,12 @@ class CostDual:
             np.minimum.at(prices, arcs["column"].astype(np.int64), arcs["cost"] + worth[full] - worth[arcs["tail"]])
         return prices
 
-    def improved(self, prices: Floats, smoothing: float) -> Floats:
-        """Return better prices near these, fitted on the few arcs that drones take at these prices."""
-        arcs = self._used_arcs(prices, WIDENING * smoothing)
+    def improved(self, prices: Floats, smoothing: float, pool: Arcs) -> tuple[Floats, Arcs]:
+        """Return better prices near these, and those arcs of the pool that may still matter with less smoothing.
+
+        The prices are fitted on the few arcs that drones take.
+        """
+        arcs, pool = self._arcs_taken(pool, prices, WIDENING * smoothing)
         lowest, highest = prices - TRUST * smoothing, np.minimum(prices + TRUST * smoothing, self.ceilings)
         value, wanted, visits = self._smoothed(arcs, prices, smoothing)
         history: list[tuple[Floats, Floats]] = []
@@ -67,13 +71,17 @@ class CostDual:
             if moved @ bent > 1e-9 * smoothing:
                 history.append((moved, bent))
             prices, (value, wanted, visits), length = tried, outcome, min(4 * length, 1.0)
-        return prices
+        return prices, pool
 
-    def _used_arcs(self, prices: Floats, smoothing: float) -> Arcs:
-        flows = {depot: self._flows(arcs, depot, prices, smoothing)[1] for depot, arcs in self.arcs.items()}
-        visits = sum(np.bincount(arcs["column"], flows[depot], len(prices)) for depot, arcs in self.arcs.items())
-        least = LEAST_FLOW * np.minimum(visits, 1.0)
-        return {depot: arcs[flows[depot] > least[arcs["column"]]] for depot, arcs in self.arcs.items()}
+    def _arcs_taken(self, pool: Arcs, prices: Floats, smoothing: float) -> tuple[Arcs, Arcs]:
+        flows = {depot: self._flows(arcs, depot, prices, smoothing)[1] for depot, arcs in pool.items()}
+        visits = sum(np.bincount(arcs["column"], flows[depot], len(prices)) for depot, arcs in pool.items())
+
+        def above(share: float) -> Arcs:
+            least = share * np.minimum(visits, 1.0)
+            return {depot: arcs.compress(flows[depot] > least[arcs["column"]]) for depot, arcs in pool.items()}
+
+        return above(LEAST_FLOW), above(LEAST_FLOW_OF_POOL)
 
     def _smoothed(self, by_depot: Arcs, prices: Floats, smoothing: float) -> tuple[float, Floats, Floats]:
         """Return the smoothed dual's value, how often each customer should be visited, and how often it is."""

@@ -4,7 +4,8 @@ A state is a node, which is `home_s` rounded down, and a level, which is how far
 it. Rounding only helps the drone, so a path through the graph can do whatever a real drone can.
 """
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,10 +16,6 @@ from railhop.scheduler.lookup import fly_direct, sortie_cost
 from railhop.scheduler.problem import Problem, Records, row_is_allowed, row_return_s
 
 FEWEST_DRONES = 1e-7  # in one state: fewer are not followed
-CANDIDATE = np.dtype(
-    [("column", np.int64)]
-    + [(name, np.float64) for name in ("departure_s", "latest_s", "return_s", "charge_s", "wh", "cost")]
-)
 ARC = np.dtype(
     [
         ("cost", np.float64),
@@ -44,42 +41,22 @@ class Resolution(NamedTuple):
 
 def sortie_arcs(problem: Problem, depot: int, customers: Ints, resolution: Resolution, ceilings: Floats) -> Records:
     """Return the depot's arcs in order of their tails. Lower `ceilings` to the cost of each sortie left out."""
-    step_s, nodes, steps_per_level, levels = resolution
-    count = _list_candidates(problem, depot, customers, step_s, nodes - 1, ceilings, np.zeros(0, CANDIDATE))
-    found = np.zeros(count, CANDIDATE)
-    _list_candidates(problem, depot, customers, step_s, nodes - 1, ceilings, found)
-    # Departures and returns round alike, so a drone can still leave at the very moment of its return.
-    tail, head = (((found[name] + ROUNDING_S) / step_s).astype(np.int64) for name in ("departure_s", "return_s"))
-    level_s, charge_s = step_s * steps_per_level, found["charge_s"]
-    spare_s = problem.usable_wh * problem.charge_s_per_wh - found["wh"] * problem.charge_s_per_wh
-    tail_level, head_level = tail // steps_per_level, head // steps_per_level
-    work_s = found["return_s"] - found["departure_s"] + charge_s
-
-    def floor_level(time_s: Floats) -> Ints:
-        return np.floor(time_s / level_s).astype(np.int64)
-
-    rise = np.maximum(floor_level(work_s - ROUNDING_S) + tail_level - head_level, -1)
-    arcs = np.zeros(count, ARC)
-    arcs["cost"], arcs["column"], arcs["tail"] = found["cost"], found["column"], tail
-    arcs["head"], arcs["rise"] = np.minimum(head, nodes - 1), rise
-    arcs["levels"] = np.minimum(floor_level(found["latest_s"] + spare_s + 2 * ROUNDING_S) - tail_level + 1, levels)
-    arcs["levels"] = np.minimum(arcs["levels"], levels - rise)
-    arcs["from_full"] = np.clip(floor_level(found["return_s"] + charge_s - ROUNDING_S) - head_level, 0, levels - 1)
-    moves_on = arcs["head"] > arcs["tail"]
-    np.minimum.at(ceilings, arcs["column"][~moves_on], arcs["cost"][~moves_on])
-    kept = np.flatnonzero(moves_on)
-    return arcs.take(kept[np.argsort(arcs["tail"][kept], kind="stable")])
+    counts = np.zeros(resolution.nodes, np.int64)
+    _list_arcs(problem, depot, customers, resolution, ceilings, counts, np.zeros(0, ARC))
+    arcs = np.zeros(counts.sum(), ARC)
+    _list_arcs(problem, depot, customers, resolution, ceilings, np.cumsum(counts) - counts, arcs)
+    return arcs
 
 
 @kernel
-def _list_candidates(
-    problem: Problem, depot: int, customers: Ints, step_s: float, steps: int, ceilings: Floats, found: Records
-) -> int:
-    """Count the sorties that leave within the steps, and list them unless `found` is empty.
+def _list_arcs(
+    problem: Problem, depot: int, customers: Ints, resolution: Resolution, ceilings: Floats, place: Ints, arcs: Records
+) -> None:
+    """Write each arc at the next `place` of its tail, or only count them there if `arcs` is empty.
 
     The direct sortie is listed once for each step.
     """
-    count = 0
+    step_s, steps = resolution.step_s, resolution.nodes - 1
     for column in range(len(customers)):
         cell = problem.cells[depot, customers[column]]
         direct_steps = steps + 1 if cell.direct_s < np.inf else 0
@@ -96,16 +73,28 @@ def _list_candidates(
                 if departure_s < cell.ready_s or not row_is_allowed(problem, cell, row):
                     continue
             cost = sortie_cost(problem, cell, row, departure_s)
-            if departure_s >= steps * step_s:
+            return_s, charge_s = relaxed_return(problem, return_s, wh)
+            # Departures and returns round alike, so a drone can still leave at the very moment of its return.
+            tail, head = int((departure_s + ROUNDING_S) / step_s), int((return_s + ROUNDING_S) / step_s)
+            if departure_s >= steps * step_s or min(head, steps) <= tail:
                 ceilings[column] = min(ceilings[column], cost)
                 continue
-            if len(found):
-                new = found[count]
-                new.column, new.departure_s, new.latest_s = column, departure_s, latest_s
-                new.return_s, new.charge_s = relaxed_return(problem, return_s, wh)
-                new.wh, new.cost = wh, cost
-            count += 1
-    return count
+            if len(arcs):
+                arc = arcs[place[tail]]
+                arc.cost, arc.column, arc.tail, arc.head = cost, column, tail, min(head, steps)
+                charged_by_s = latest_s + (problem.usable_wh * problem.charge_s_per_wh - wh * problem.charge_s_per_wh)
+                _set_levels(arc, resolution, head, return_s - departure_s + charge_s, charged_by_s, return_s + charge_s)
+            place[tail] += 1
+
+
+@inner_kernel
+def _set_levels(arc: Any, resolution: Resolution, head: int, work_s: float, charged_by_s: float, full_s: float) -> None:
+    """A drone can take the arc if it would be full by `charged_by_s`. One that left full is so again at `full_s`."""
+    step_s, _, steps_per_level, levels = resolution
+    level_s, tail_level, head_level = step_s * steps_per_level, arc.tail // steps_per_level, head // steps_per_level
+    arc.rise = rise = max(math.floor((work_s - ROUNDING_S) / level_s) + tail_level - head_level, -1)
+    arc.levels = min(math.floor((charged_by_s + 2 * ROUNDING_S) / level_s) - tail_level + 1, levels, levels - rise)
+    arc.from_full = min(max(math.floor((full_s - ROUNDING_S) / level_s) - head_level, 0), levels - 1)
 
 
 @inner_kernel
