@@ -15,7 +15,7 @@ from railhop.planning.sources import Sources
 from railhop.scheduler.threads import at_once
 
 NEARLY_ALL = 0.93  # of the parcels: the search makes up for a first plan that serves so many
-SCARCE = 0.03  # seats are so if ignoring them would serve this share more
+SCARCE = 0.03  # seats are scarce if a plan that ignores them serves this share more
 TRUE_COUNT = 0.08  # if booking changes the search's wait by less than this share, its count was good
 
 

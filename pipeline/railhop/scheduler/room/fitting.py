@@ -12,10 +12,8 @@ from railhop.scheduler.room.rolling import book_rolling
 from railhop.scheduler.room.roster import RoomProblem, Roster
 from railhop.scheduler.seats import counts_seats
 
-MANY_SORTIES, SMALL_LOSS = (
-    100,
-    0.008,
-)  # a plan so large, which room costs so small a share of its wait, is left as it is
+# A plan so large, which room costs so small a share of its wait, is left as it is.
+MANY_SORTIES, SMALL_LOSS = 100, 0.008
 MOST_TRIES = 3  # first come, first served, and then rolling with other seeds
 
 
@@ -58,12 +56,10 @@ def fit_by_rolling(service: RoomProblem, plan: Unbooked, budget: Budget, seed: i
     for attempt in range(MOST_TRIES if counts_seats(service.problem) else 0):
         if _keeps_up(best, plan) or (attempt and budget.spent() >= 1):
             break
-        first_come = replace(budget, iterations=0)
-        other = (
-            _rolled(service, plan, budget, seed + attempt)
-            if attempt
-            else fit_into_room(service, plan, first_come, seed)
-        )
+        if attempt:
+            other = _rolled(service, plan, budget, seed + attempt)
+        else:
+            other = fit_into_room(service, plan, replace(budget, iterations=0), seed)
         best = min(best, other, key=Roster.rank)
     return best
 
