@@ -174,3 +174,11 @@ def test_feeds_and_services_survive_being_saved(tmp_path):
     loaded, direct = load_tables(Service, tmp_path / "service"), select_service({"feed": feed}, **DAY)
     assert_same_tables(loaded, direct)
     assert (loaded.report, loaded.feeds, len(loaded.runs)) == (direct.report, direct.feeds, 6)
+
+
+def test_impossible_trips_of_two_feeds_are_counted_and_named_apart(tmp_path):
+    trips, stops = {"out": "A 06:00, B 06:10", "rocket": "A 07:00, Z 07:05"}, STOPS | {"Z": (8.0, 45.75)}
+    tables = feed_tables(trips, stops=stops)
+    feeds = {name: ingest_feed(write_feed(tmp_path / f"{name}.zip", tables)) for name in ("south", "north")}
+    (warning,) = [text for text in select_service(feeds, **DAY).warnings if "rocket" in text]
+    assert ": 2 (" in warning and " in south" in warning and " in north" in warning
