@@ -1,8 +1,8 @@
 """The working tree's time, as a share of that of release 0.2.0 (commit 0605f19). The two run in turn.
 
 Both get the same orders and the same drone, which has a battery of 340 Wh, and no mass, climbs or loading time. The
-small study is on San José's light rail, and the next four on Milan's trams. Only the large study's seed was tuned on,
-and Madrid and São Paulo not at all.
+small study is on San José's light rail, and the next four on Milan's trams. Each of the cities was profiled, but with
+other orders than these, except for the large study.
 Times are on the clock, with imports and without compiling. The API's time is that of `railhop.plan` and, for a report,
 `write`.
 """

@@ -40,6 +40,7 @@ class Cooling(NamedTuple):
     heat: tuple[float, float]  # the temperature, as a share of a typical sortie's duration
     cost_weight: tuple[float, float] = (0.0, 0.0)  # seconds for each unit of cost; 0 to minimise the makespan
     unit_sorties: float = 1.0  # scales the temperature, and with it the penalty for leaving a customer out
+    breaks_ties: bool = False  # the cost is not the plan's objective
 
 
 def anneal(
@@ -105,13 +106,14 @@ def _anneal(
     floor: float,
 ) -> Records:
     """Do one annealing run on one thread, in batches of moves between which the temperature falls."""
-    problem, (heat, weight, unit_sorties) = with_seats_taken(problem, sorties), cooling
+    problem, (heat, weight, unit_sorties, breaks_ties) = with_seats_taken(problem, sorties), cooling
     solution = make_solution(problem, fleet, customers, sorties, weight[0])
     best_visits, best_rotations = solution.visits.copy(), solution.rotations.copy()
     best = np.array([(len(customers) + 1, np.inf, np.inf)], SCORE)
     sortie_s = unit_sorties * max(float(solution.jobs["least_work_s"][: max(len(sorties), 1)].mean()), 1e-3)
     ruined = np.zeros(MOST_RUINED + MOST_EDITS, np.int64)
-    iterations, style = budget.iterations or 0, style_for(problem, len(customers), by_cost=weight[0] > 0)
+    style = style_for(problem, len(customers), by_cost=weight[0] > 0, breaks_ties=breaks_ties)
+    iterations = budget.iterations or 0
     batch = min(BATCH, iterations // 8 + 1)
     done, first_spent = 0, budget.spent()
     while done < iterations and (spent := budget.spent()) < 1:

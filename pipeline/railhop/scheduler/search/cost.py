@@ -85,7 +85,8 @@ def _anneal_cost(
             # Under a heavy weight no temperature lets the energy rise, so reheating starts from a light one.
             away_s = (best["return_s"] - best["departure_s"]).sum()
             first_weight = min(cost_weight, (away_s + 1) / (costs(problem, fleet, best).sum() + 1))
-        cooling = Cooling(heat, (first_weight, effort.weight_growth * cost_weight), effort.unit_sorties)
+        weights = first_weight, effort.weight_growth * cost_weight
+        cooling = Cooling(heat, weights, effort.unit_sorties, breaks_ties=effort is TIE_BREAK)
         found = anneal(problem, fleet, customers, best, rng, budget.stage(total, begin, end), cooling, floor)
         best = min(best, found, key=lambda plan: cost_rank(problem, fleet, plan))
         if len(best) == len(customers) and costs(problem, fleet, best).sum() <= floor:

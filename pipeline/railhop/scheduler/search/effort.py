@@ -26,13 +26,17 @@ class Style(NamedTuple):
     time_weight: float = 0.01  # of the drones' time, against the cost
 
 
-def style_for(problem: Problem, parcels: int, *, by_cost: bool) -> Style:
-    """Return a run's style. Among many, a parcel that moves to another time of day nearly always waits longer."""
+def style_for(problem: Problem, parcels: int, *, by_cost: bool, breaks_ties: bool) -> Style:
+    """Return a run's style. Among many, a parcel that moves to another time of day nearly always waits longer.
+
+    A tie-break keeps the wider moves. Its plans are those that the costs price, and they come out cheaper so.
+    """
     if not by_cost:
         return Style(weights=0.05)
     if problem.cost_is_energy:  # time saved is what lets a later move take a slower and cheaper sortie
         return Style(time_weight=1.0)
-    style = Style(0.1, 0.08, 0.95, 0.8, draws=5, screened_visits=1, time_weight=0.1) if parcels >= MANY else Style()
+    is_choosy = parcels >= MANY and not breaks_ties
+    style = Style(0.1, 0.08, 0.95, 0.8, draws=5, screened_visits=1, time_weight=0.1) if is_choosy else Style()
     return style._replace(time_weight=style.time_weight + problem.unseen_visits)
 
 
